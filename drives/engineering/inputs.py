@@ -1,0 +1,86 @@
+"""What is known about a drive, and the limits of each number."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .notices import gettext_noop, refusal
+
+LOAD_CLASSES = ("light", "medium", "heavy", "very_heavy")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriveInputs:
+    belt: str
+    belt_count: int = 1
+    belt_family: str = ""
+    rib_count: int | None = None  # of all kraftbands together, where they differ
+    power_kw: float | None = None
+    service_factor: float | None = None
+    load_class: str = ""
+    high_starting_torque: bool = False
+    hours_per_day: float = 24
+    driver_rpm: float | None = None
+    driver_diameter_mm: float | None = None
+    driven_diameter_mm: float | None = None
+    centre_distance_mm: float | None = None
+    # Each of these replaces the value that would be calculated or looked up.
+    design_power_kw: float | None = None
+    arc_factor: float | None = None
+    span_mm: float | None = None
+    mass_kg_per_m: float | None = None
+    tension_n: float | None = None
+
+
+class Limit(NamedTuple):
+    minimum: float
+    maximum: float
+    unit: str = ""  # as the ending of a notice's parameter
+    whole: bool = False
+
+
+LIMITS = {
+    "belt_count": Limit(1, 100, whole=True),
+    "rib_count": Limit(1, 200, whole=True),
+    "power_kw": Limit(0.001, 10_000, "_kw"),
+    "service_factor": Limit(1, 5),
+    "hours_per_day": Limit(0.01, 24),
+    "driver_rpm": Limit(0.1, 50_000, "_rpm"),
+    "driver_diameter_mm": Limit(10, 10_000, "_mm"),
+    "driven_diameter_mm": Limit(10, 10_000, "_mm"),
+    "centre_distance_mm": Limit(10, 20_000, "_mm"),
+    "design_power_kw": Limit(0.001, 50_000, "_kw"),
+    "arc_factor": Limit(0.4, 1),
+    "span_mm": Limit(10, 20_000, "_mm"),
+    "mass_kg_per_m": Limit(0.001, 10, "_kg_per_m"),
+    "tension_n": Limit(1, 50_000, "_n"),
+}
+_NEVER_EMPTY = ("belt_count", "hours_per_day")
+_RANGE_TEMPLATES = {
+    "": gettext_noop("Enter a number from {minimum} to {maximum}."),
+    "_kw": gettext_noop("Enter a power from {minimum_kw} to {maximum_kw}."),
+    "_rpm": gettext_noop("Enter a speed from {minimum_rpm} to {maximum_rpm}."),
+    "_mm": gettext_noop("Enter a size from {minimum_mm} to {maximum_mm}."),
+    "_kg_per_m": gettext_noop("Enter a metre weight from {minimum_kg_per_m} to {maximum_kg_per_m}."),
+    "_n": gettext_noop("Enter a tension from {minimum_n} to {maximum_n}."),
+}
+_WHOLE_TEMPLATE = gettext_noop("Enter a whole number from {minimum} to {maximum}.")
+
+
+def check_limits(inputs: DriveInputs) -> None:
+    """Checks every value that is given, used or not: a stored mistake would matter after the next edit."""
+    for field, (minimum, maximum, unit, whole) in LIMITS.items():
+        value = getattr(inputs, field)
+        if value is None and field not in _NEVER_EMPTY:
+            continue
+        # NaN fails every comparison, so it is refused here too.
+        if not isinstance(value, int if whole else (int, float)) or not minimum <= value <= maximum:
+            template = _WHOLE_TEMPLATE if whole else _RANGE_TEMPLATES[unit]
+            bounds = {f"minimum{unit}": minimum, f"maximum{unit}": maximum}
+            raise refusal(field, "out_of_range", template, **bounds)
+    if inputs.load_class and inputs.load_class not in LOAD_CLASSES:
+        raise refusal(
+            "load_class",
+            "load_class_unknown",
+            gettext_noop("This load class is not known. Choose one of: {choices}."),
+            choices=", ".join(LOAD_CLASSES),
+        )

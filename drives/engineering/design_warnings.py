@@ -33,8 +33,8 @@ def design_warnings(
         yield Notice(
             "tension_above_table",
             gettext_noop(
-                "The tension of {tension_n} is above {maximum_n}, the highest the manual lists for belts of this "
-                "size. The drive may be overloaded: check its data before you tension it."
+                "The tension of {tension_n} is above {maximum_n}, the highest the manual lists "
+                "for belts of this size. The drive may be overloaded: check its data before tensioning."
             ),
             {"tension_n": tension_n, "maximum_n": profile.highest_tension_n},
         )

@@ -164,7 +164,7 @@ def _profile(name: str, ribs: int | None) -> Profile:
     if profile := profiles(kraftband=ribs is not None).get(name):
         return profile
     if ribs is None:
-        template = gettext_noop("{profile} is a kraftband. Put its number of ribs first, as in 3/{profile}.")
+        template = gettext_noop("{profile} is a kraftband. Put its number of ribs first, as in 3/5V1400.")
         raise refusal("belt", "ribs_missing", template, profile=name)
     template = gettext_noop("{profile} is not a known kraftband profile. Enter it with no number before it.")
     raise refusal("belt", "not_a_kraftband", template, profile=name)

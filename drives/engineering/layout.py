@@ -60,7 +60,8 @@ def free_span_mm(
             "span_mm",
             "span_too_long",
             gettext_noop(
-                "The span is the free belt between two pulleys. It is less than half the belt: under {maximum_mm}."
+                "The span is the free belt between two pulleys. "
+                "It is less than half the belt: under {maximum_mm}."
             ),
             maximum_mm=belt.length_mm / 2,
         )

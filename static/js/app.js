@@ -1,0 +1,39 @@
+// Small comforts for every page. Each page works without them.
+
+// A changed filter applies at once.
+for (const select of document.querySelectorAll(".filters select")) {
+  select.addEventListener("change", () => select.form.requestSubmit());
+}
+
+// A double tap in gloves must not record a fitting twice.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || event.defaultPrevented) return;
+  if (event.timeStamp - Number(form.dataset.sentAt ?? -Infinity) < 2000) event.preventDefault();
+  else form.dataset.sentAt = event.timeStamp;
+});
+
+// A scanned label's data is in the fragment, which no server sees: carry it through the login.
+const next = document.querySelector("input[name=next]");
+if (next?.value && location.hash && !next.value.includes("#")) next.value += location.hash;
+
+const zone = document.querySelector("[data-guess-zone] select[name=timezone]");
+const localZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+if (zone?.value === "UTC" && [...zone.options].some((option) => option.value === localZone)) zone.value = localZone;
+
+document.querySelector("[aria-invalid=true]")?.focus();
+
+async function checkLabel(slot) {
+  const data = location.hash.slice(1);
+  if (data.length < 30) return; // a link to a part of the page
+  const response = await fetch(`${slot.dataset.labelCheck}?${new URLSearchParams({ data })}`);
+  if (!response.ok || response.redirected) return;
+  slot.innerHTML = await response.text();
+  slot.hidden = !slot.childElementCount;
+}
+
+const labelSlot = document.querySelector("[data-label-check]");
+if (labelSlot) {
+  checkLabel(labelSlot);
+  addEventListener("hashchange", () => checkLabel(labelSlot));
+}

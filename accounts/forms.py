@@ -1,0 +1,117 @@
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth import forms as auth_forms
+from django.contrib.auth import password_validation
+from django.core.cache import cache
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from accounts.access import may_manage
+from accounts.models import Role, Site, User, time_zone_names
+from accounts.tokens import digest
+from config.forms import Form
+
+RESET_MAIL_INTERVAL = timedelta(minutes=5)
+NO_ROLE = [("", _("None"))]
+
+
+def time_zone_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=_("Time zone"),
+        choices=lambda: [(name, name.replace("_", " ")) for name in time_zone_names()],
+        initial="UTC",
+    )
+
+
+def _username_field() -> forms.CharField:
+    widget = forms.TextInput(attrs={"autocapitalize": "none", "autocomplete": "username"})
+    return forms.CharField(label=_("Username"), max_length=150, widget=widget)
+
+
+class SetupForm(Form):
+    username = _username_field()
+    email = forms.EmailField(label=_("Email"), help_text=_("Reminders and alerts go here."))
+    password = forms.CharField(
+        label=_("Password"),
+        strip=False,
+        max_length=1000,
+        help_text=_("At least 8 characters."),
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+    )
+    site_name = forms.CharField(label=_("Name of your site"), max_length=100)
+    timezone = time_zone_field()
+
+    def clean_password(self) -> str:
+        password: str = self.cleaned_data["password"]
+        password_validation.validate_password(password, User(username=self.cleaned_data.get("username", "")))
+        return password
+
+
+class LoginForm(auth_forms.AuthenticationForm):
+    error_messages = auth_forms.AuthenticationForm.error_messages | {
+        "invalid_login": _("The username or the password is wrong.")
+    }
+
+    def clean_username(self) -> str:
+        """Phones capitalise the first letter."""
+        typed: str = self.cleaned_data["username"]
+        return User.objects.filter(username__iexact=typed).values_list("username", flat=True).first() or typed
+
+
+class ResetForm(auth_forms.PasswordResetForm):
+    def get_users(self, email: str) -> list[Any]:
+        """Includes people who have not set a password yet, and mails an address only now and then."""
+        if not cache.add(f"reset:{digest(email.lower())}", True, RESET_MAIL_INTERVAL.total_seconds()):
+            return []
+        return list(User.objects.filter(email__iexact=email, is_active=True))
+
+    def clean(self) -> dict[str, Any] | None:
+        if not settings.MAIL_IS_SET_UP:
+            raise ValidationError(_("Mail is not set up here. Ask an admin for a password link."))
+        return super().clean()
+
+
+class ProfileForm(Form):
+    first_name = forms.CharField(label=_("First name"), max_length=150, required=False)
+    last_name = forms.CharField(label=_("Last name"), max_length=150, required=False)
+    email = forms.EmailField(label=_("Email"), required=False, help_text=_("Reminders and alerts go here."))
+
+
+class UserForm(Form):
+    username = _username_field()
+    email = ProfileForm.base_fields["email"]
+    first_name = ProfileForm.base_fields["first_name"]
+    last_name = ProfileForm.base_fields["last_name"]
+    is_active = forms.BooleanField(label=_("May log in and use tokens"), required=False)
+    global_role = forms.ChoiceField(
+        label=_("On every site"), choices=[*NO_ROLE, *Role.choices], required=False
+    )
+
+    def __init__(self, *args: Any, actor: User, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        account = tuple(name for name in self.fields if name != "global_role")
+        self.initial = {name: getattr(user, name) for name in self.fields}
+        if actor.global_role != Role.ADMIN:
+            del self.fields["global_role"]
+        if user.pk and not may_manage(actor, user):
+            self.fields = {}
+        self.sites = {f"site_{site.pk}": site for site in Site.objects.visible_to(actor, Role.ADMIN)}
+        for name, site in self.sites.items():
+            self.fields[name] = forms.ChoiceField(
+                label=site.name, choices=[*NO_ROLE, *Role.choices], required=False
+            )
+            self.initial[name] = user.site_roles.get(site.pk, "") if user.pk else ""
+        self.sections = ((_("Account"), account, False), (_("Roles"), ("global_role", *self.sites), False))
+
+    def changes(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name not in self.sites}
+
+    def site_roles(self) -> dict[int, str]:
+        return {site.pk: self.cleaned_data[name] for name, site in self.sites.items()}
+
+
+class TokenForm(Form):
+    name = forms.CharField(label=_("What is the new token for?"), max_length=100)

@@ -1,0 +1,36 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.management import CommandError
+
+from accounts.models import Role, User
+from accounts.people import save_user
+from accounts.tokens import issue_token
+from config.database import DatabaseCommand
+
+
+class Command(DatabaseCommand):
+    help = "Prints a new API token, creating the user if needed."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("user")
+        parser.add_argument(
+            "--role", choices=Role.values, help="on every site; a new user's default is planner"
+        )
+        parser.add_argument("--email")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        user = User.objects.filter(username__iexact=options["user"]).first()
+        changes = {} if user else {"username": options["user"], "global_role": Role.PLANNER}
+        if options["role"]:
+            changes["global_role"] = options["role"]
+        if options["email"]:
+            changes["email"] = options["email"]
+        try:
+            user = save_user(actor=None, user=user or User(), changes=changes)
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from error
+        if not user.is_active:
+            raise CommandError(f"{user.username} is deactivated, so a token would not work.")
+        self.stdout.write(issue_token(actor=None, user=user, name="issue_token"))

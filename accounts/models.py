@@ -1,0 +1,148 @@
+from collections.abc import Iterable
+from functools import cache, cached_property
+from typing import Any, ClassVar, Self, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.policy import DEFAULT_POLICY, PolicyOverrides
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+class Role(models.TextChoices):
+    """Each role may do all that the ones before it may."""
+
+    VIEWER = "viewer", _("Viewer")
+    TECHNICIAN = "technician", _("Technician")
+    PLANNER = "planner", _("Planner")
+    ADMIN = "admin", _("Admin")
+
+
+def roles_from(least: str) -> list[str]:
+    return Role.values[Role.values.index(least) :]
+
+
+class User(AbstractUser):
+    global_role = models.CharField(_("role on every site"), max_length=12, choices=Role, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"), name="one_username", violation_error_message=_("That username is taken.")
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    @cached_property
+    def site_roles(self) -> dict[int, str]:
+        return dict(self.memberships.values_list("site_id", "role"))
+
+    def site_ids(self, least: str = Role.VIEWER) -> list[int] | None:
+        """The sites where this user has at least that role; None stands for all, present and future."""
+        roles = roles_from(least)
+        if self.global_role in roles:
+            return None
+        return [site_id for site_id, role in self.site_roles.items() if role in roles]
+
+    def has_role(self, least: str, site_id: int) -> bool:
+        site_ids = self.site_ids(least)
+        return site_ids is None or site_id in site_ids
+
+    def has_role_anywhere(self, least: str) -> bool:
+        return self.site_ids(least) != []
+
+
+class SiteQuerySet(models.QuerySet[Row]):
+    """For every model that belongs to a site. The model's SITE_PATH leads to the site's id."""
+
+    def visible_to(self, user: User | None, least: str = Role.VIEWER) -> Self:
+        """Every read goes through here. None is the operator at the command line."""
+        site_ids = None if user is None else user.site_ids(least)
+        if site_ids is None:
+            return self.all()
+        model: Any = self.model
+        return self.filter(**{f"{model.SITE_PATH}__in": site_ids})
+
+
+@cache
+def time_zone_names() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in time_zone_names():
+        raise ValidationError(_("That is not a time zone. Use a name such as Europe/Berlin."))
+
+
+class Site(PolicyOverrides):
+    SITE_PATH: ClassVar = "pk"
+
+    name = models.CharField(_("name"), max_length=100, unique=True)
+    timezone = models.CharField(_("time zone"), max_length=64, default="UTC", validators=[validate_time_zone])
+    retired_at = models.DateTimeField(null=True, blank=True)
+
+    objects = SiteQuerySet["Site"].as_manager()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("site-edit", args=[self.pk])
+
+    def clean(self) -> None:
+        self.applied_to(DEFAULT_POLICY).validate()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def people(self, roles: Iterable[str]) -> models.QuerySet[User]:
+        roles = list(roles)
+        members = self.memberships.filter(role__in=roles).values("user_id")
+        return User.objects.filter(models.Q(global_role__in=roles) | models.Q(pk__in=members), is_active=True)
+
+
+class Membership(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=12, choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "site"], name="one_role_per_site")]
+
+    def __str__(self) -> str:
+        return f"{self.site}: {self.get_role_display()}"
+
+
+class ApiToken(models.Model):
+    """Only a digest is kept: a stolen database opens no API."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    hint = models.CharField(max_length=12)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class SetupLink(models.Model):
+    """Lets whoever started the server create the first admin, once."""
+
+    digest = models.CharField(max_length=64, unique=True)
+
+    def __str__(self) -> str:
+        return self.digest[:8]

@@ -1,0 +1,89 @@
+"""Creating and changing users and their roles."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from accounts.access import may_manage, require_global_admin, require_role, require_role_anywhere
+from accounts.models import Membership, Role, SetupLink, Site, User
+from accounts.tokens import digest
+
+
+def listed_for(admin: User) -> QuerySet[User]:
+    site_ids = admin.site_ids(Role.ADMIN)
+    if site_ids is None:
+        return User.objects.all()
+    return User.objects.filter(pk__in=Membership.objects.filter(site__in=site_ids).values("user_id"))
+
+
+def admins_who_can_log_in() -> QuerySet[User]:
+    no_password = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX) | Q(password="")
+    return User.objects.filter(global_role=Role.ADMIN, is_active=True).exclude(no_password)
+
+
+@transaction.atomic
+def save_user(
+    *, actor: User | None, user: User, changes: Mapping[str, Any], site_roles: Mapping[int, str] | None = None
+) -> User:
+    """Creates or changes an account. In `site_roles`, an empty role takes the site away."""
+    require_role_anywhere(actor, Role.ADMIN)
+    if user.pk and changes and not may_manage(actor, user):
+        raise PermissionDenied(_("This account also has roles on sites that you do not administer."))
+    if changes.get("global_role", user.global_role) != user.global_role:
+        require_global_admin(actor)
+    had_admin = bool(list(admins_who_can_log_in().select_for_update()))
+    if not user.pk:
+        user.set_unusable_password()
+        if actor and not changes.get("global_role") and not any((site_roles or {}).values()):
+            raise ValidationError(_("Give this person a role on at least one site."))
+    for name, value in changes.items():
+        setattr(user, name, value)
+    user.full_clean()
+    user.save()
+    for site_id, role in (site_roles or {}).items():
+        require_role(actor, Role.ADMIN, site_id)
+        if role:
+            Membership.objects.update_or_create(user=user, site_id=site_id, defaults={"role": role})
+        else:
+            Membership.objects.filter(user=user, site_id=site_id).delete()
+    if had_admin and not admins_who_can_log_in().exists():
+        raise ValidationError(_("This is the last admin of every site. Make somebody else one first."))
+    return user
+
+
+@transaction.atomic
+def save_profile(*, user: User, changes: Mapping[str, Any]) -> User:
+    """What people may change about themselves."""
+    for name, value in changes.items():
+        setattr(user, name, value)
+    user.full_clean()
+    user.save(update_fields=list(changes))
+    return user
+
+
+def setup_link_is_valid(secret: str) -> bool:
+    return SetupLink.objects.filter(digest=digest(secret)).exists() and not admins_who_can_log_in().exists()
+
+
+@transaction.atomic
+def create_first_admin(
+    *, secret: str, username: str, email: str, password: str, site_name: str, timezone: str
+) -> User:
+    # Only one of two simultaneous uses deletes the row.
+    if not setup_link_is_valid(secret) or not SetupLink.objects.all().delete()[0]:
+        raise PermissionDenied(_("This link has been used."))
+    user = save_user(
+        actor=None, user=User(), changes={"username": username, "email": email, "global_role": Role.ADMIN}
+    )
+    user.set_password(password)
+    user.save()
+    site = Site.objects.order_by("pk").first() or Site()
+    site.name, site.timezone = site_name, timezone
+    site.full_clean()
+    site.save()
+    return user

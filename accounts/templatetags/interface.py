@@ -1,0 +1,50 @@
+"""Tags that every page may use."""
+
+from datetime import datetime
+
+from django import template
+from django.templatetags.static import static
+from django.utils import dateformat, timezone
+from django.utils.html import format_html
+from django.utils.timesince import timesince, timeuntil
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from accounts.models import Site
+
+register = template.Library()
+
+
+@register.simple_tag
+def icon(name: str) -> str:
+    return format_html(
+        '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name
+    )
+
+
+@register.filter
+def day(moment: datetime | None, site: Site | None = None) -> str:
+    return _format(moment, site, pgettext("date format", "j M Y"))
+
+
+@register.filter
+def when(moment: datetime | None, site: Site | None = None) -> str:
+    """Date and time at the site. Without a site, the zone is named."""
+    pattern = pgettext("date format", "j M Y, H:i")
+    return _format(moment, site, pattern if site else f"{pattern} T")
+
+
+@register.filter
+def relative(moment: datetime) -> str:
+    seconds = (moment - timezone.now()).total_seconds()
+    if abs(seconds) < 60:
+        return _("now")
+    if seconds > 0:
+        return _("in %(span)s") % {"span": timeuntil(moment, depth=1)}
+    return _("%(span)s ago") % {"span": timesince(moment, depth=1)}
+
+
+def _format(moment: datetime | None, site: Site | None, pattern: str) -> str:
+    if moment is None:
+        return "–"
+    return dateformat.format(timezone.localtime(moment, site.zone if site else None), pattern)

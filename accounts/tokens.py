@@ -1,0 +1,52 @@
+"""API tokens and the first start's link."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from accounts.access import may_manage
+from accounts.models import ApiToken, SetupLink, User
+
+# Recording every use would turn each read into a write.
+LAST_USED_PRECISION = timedelta(hours=1)
+
+
+def digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def issue_token(*, actor: User | None, user: User, name: str) -> str:
+    _require_owner_or_manager(actor, user)
+    secret = f"spw_{secrets.token_urlsafe(32)}"
+    ApiToken.objects.create(user=user, name=name, digest=digest(secret), hint=secret[:8])
+    return secret
+
+
+def revoke_token(*, actor: User | None, token: ApiToken) -> None:
+    _require_owner_or_manager(actor, token.user)
+    token.delete()
+
+
+def user_for_token(secret: str) -> User | None:
+    try:
+        token = ApiToken.objects.select_related("user").get(digest=digest(secret), user__is_active=True)
+    except ApiToken.DoesNotExist:
+        return None
+    now = timezone.now()
+    if token.last_used_at is None or now - token.last_used_at > LAST_USED_PRECISION:
+        ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+    return token.user
+
+
+def issue_setup_secret() -> str:
+    secret = secrets.token_urlsafe(24)
+    SetupLink.objects.create(digest=digest(secret))
+    return secret
+
+
+def _require_owner_or_manager(actor: User | None, user: User) -> None:
+    if actor != user and not may_manage(actor, user):
+        raise PermissionDenied

@@ -1,0 +1,27 @@
+"""The routes that calculate and store nothing."""
+
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from drives.engineering import parse_belt
+from drives.serializers import BeltSerializer, CalculationSerializer, SetValuesSerializer, public_set_values
+from drives.set_values import work_out
+from drives.viewsets import validated
+from drives.wording import as_field_error
+
+
+class CalculationView(APIView):
+    @extend_schema(request=CalculationSerializer, responses={200: SetValuesSerializer})
+    def post(self, request: Request) -> Response:
+        """The set values of a drive that is not stored."""
+        return Response(public_set_values(work_out(validated(CalculationSerializer(data=request.data)))))
+
+
+class BeltParseView(APIView):
+    @extend_schema(parameters=[OpenApiParameter("text", required=True)], responses=BeltSerializer)
+    def get(self, request: Request) -> Response:
+        """What a designation means. An ambiguous one is refused with its candidates."""
+        with as_field_error("text"):
+            return Response(BeltSerializer(parse_belt(request.query_params.get("text", ""))).data)

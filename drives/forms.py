@@ -1,0 +1,129 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from accounts.forms import time_zone_field
+from accounts.models import Role, Site, User
+from accounts.policy import DEFAULT_POLICY, POLICY_FIELDS, Policy, PolicyOverrides
+from config.forms import Form, Section
+from drives import units
+from drives.engineering import families
+from drives.fields import fields_for
+from drives.models import INPUT_FIELDS, Drive, Machine
+
+_HELP = {
+    "belt": _("As printed on it: SPB 4000, B75, 5VX1000, 4-8V 3750."),
+    "rib_count": _("Only for a set of kraftbands with different numbers of ribs."),
+    "service_factor": _("Or leave it empty and choose the load."),
+    "driver_diameter_mm": _("Datum diameter; outside diameter for 3V, 5V and 8V."),
+    "centre_distance_mm": _("Left empty, it follows from the belt's length."),
+    "tension_n": _("Per belt, after running in. Overrides the calculation."),
+    "mass_kg_per_m": _("Per belt, or per rib of a kraftband."),
+    "run_in_opens_h": _("Hours of running, not of the clock."),
+}
+_INPUT_SECTIONS: tuple[Section, ...] = (
+    (_("Belts"), ("belt", "belt_count", "belt_family", "rib_count"), False),
+    (
+        _("Motor and load"),
+        ("power_kw", "driver_rpm", "service_factor", "load_class", "high_starting_torque"),
+        False,
+    ),
+    (_("Pulleys"), ("driver_diameter_mm", "driven_diameter_mm", "centre_distance_mm"), False),
+    (_("Known values"), ("tension_n", "span_mm", "mass_kg_per_m", "design_power_kw", "arc_factor"), True),
+)
+_POLICY_TITLE = _("Tolerance and check intervals")
+
+
+def _with_help(fields: dict[str, forms.Field]) -> dict[str, forms.Field]:
+    for name, field in fields.items():
+        field.help_text = _HELP.get(name, field.help_text)
+    return fields
+
+
+def _policy_fields(model: type[PolicyOverrides], inherited: Policy) -> dict[str, forms.Field]:
+    fields = _with_help(fields_for(model, POLICY_FIELDS))
+    for name, field in fields.items():
+        if name != "run_in_checks":
+            field.widget.attrs["placeholder"] = units.input_text(getattr(inherited, name))
+    fields["run_in_checks"].widget = forms.Select(
+        choices=[("", _("As the site or the belt says")), (True, _("Always")), (False, _("Never"))]
+    )
+    return fields
+
+
+class InputsForm(Form):
+    """What a calculation needs."""
+
+    sections = _INPUT_SECTIONS
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= _with_help(fields_for(Drive, INPUT_FIELDS))
+        choices = [("", _("Standard")), *((slug, family.name) for slug, family in families().items())]
+        self.fields["belt_family"] = forms.ChoiceField(
+            label=_("Belt family"), choices=choices, required=False
+        )
+
+    def inputs(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in INPUT_FIELDS}
+
+
+class DriveForm(InputsForm):
+    """A drive of `machine`. Without one, the form also asks for a machine, which is found or created."""
+
+    def __init__(
+        self, *args: Any, user: User, drive: Drive | None, machine: Machine | None, **kwargs: Any
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= fields_for(Drive, ("code", "notes"))
+        self.fields["code"].help_text = _("Your plant's name for this drive, such as F-101.")
+        inherited = machine.site.applied_to(DEFAULT_POLICY) if machine else DEFAULT_POLICY
+        self.fields |= _policy_fields(Drive, inherited)
+        if drive:
+            self.initial |= {name: getattr(drive, name) for name in self.fields}
+        if drive or not machine:
+            self.fields["site"] = _site_field(user)
+            self.fields["machine_name"] = forms.CharField(
+                label=_("Machine"), max_length=120, help_text=_("A new name creates the machine.")
+            )
+            self.fields["area"] = forms.CharField(label=_("Area"), max_length=80, required=False)
+        if machine:
+            self.initial |= {"site": machine.site_id, "machine_name": machine.name, "area": machine.area}
+        self.sections = (
+            (_("Drive"), ("code", "machine_name", "area", "site"), False),
+            *_INPUT_SECTIONS,
+            (_POLICY_TITLE, POLICY_FIELDS, True),
+            (_("Notes"), ("notes",), True),
+        )
+
+
+def _site_field(user: User) -> forms.Field:
+    sites = Site.objects.visible_to(user, Role.PLANNER).filter(retired_at=None)
+    field = forms.ModelChoiceField(sites, label=_("Site"), empty_label=None)
+    if len(first_two := sites[:2]) == 1:
+        field.widget, field.initial = forms.HiddenInput(), first_two[0].pk
+    return field
+
+
+class MachineForm(Form):
+    def __init__(self, *args: Any, user: User, machine: Machine | None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= fields_for(Machine, ("name", "area", "hours_per_day"))
+        self.fields["hours_per_day"].help_text = _("Run-in checks count hours of running.")
+        if machine:
+            self.initial |= {name: getattr(machine, name) for name in self.fields}
+            self.initial["site"] = machine.site_id
+        self.fields["site"] = _site_field(user)
+
+
+class SiteForm(Form):
+    name = forms.CharField(label=_("Name"), max_length=100)
+    timezone = time_zone_field()
+    sections = ((_("Site"), ("name", "timezone"), False), (_POLICY_TITLE, POLICY_FIELDS, False))
+
+    def __init__(self, *args: Any, site: Site | None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= _policy_fields(Site, DEFAULT_POLICY)
+        if site:
+            self.initial |= {name: getattr(site, name) for name in self.fields}

@@ -1,0 +1,194 @@
+import uuid
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Site, SiteQuerySet, User
+from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
+from drives.engineering import DriveInputs
+from drives.wording import notice_text
+
+# What a drive stores of the calculation's inputs; the hours of running are the machine's.
+INPUT_FIELDS = tuple(field.name for field in fields(DriveInputs) if field.name != "hours_per_day")
+
+one_line = RegexValidator(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", _("Use one line of plain text."), inverse_match=True
+)
+
+
+def validate_hours_per_day(hours: float) -> None:
+    if not 0.1 <= hours <= 24:
+        raise ValidationError(_("Enter a number from 0.1 to 24."))
+
+
+class Machine(models.Model):
+    SITE_PATH: ClassVar = "site_id"
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="machines")
+    name = models.CharField(_("name"), max_length=120, validators=[one_line])
+    area = models.CharField(_("area"), max_length=80, blank=True, validators=[one_line])
+    hours_per_day = models.FloatField(
+        _("running time per day"), default=24, validators=[validate_hours_per_day]
+    )
+    search_text = models.TextField(editable=False, blank=True)
+    retired_at = models.DateTimeField(null=True, blank=True)
+
+    objects = SiteQuerySet["Machine"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["site", "area", "name"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("machine", args=[self.pk])
+
+
+class LoadClass(models.TextChoices):
+    LIGHT = "light", _("Light: fans and pumps up to 7.5 kW")
+    MEDIUM = "medium", _("Medium: larger fans and pumps")
+    HEAVY = "heavy", _("Heavy")
+    VERY_HEAVY = "very_heavy", _("Very heavy")
+
+
+def _optional_number(label: Any) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(label, null=True, blank=True)
+
+
+class Drive(PolicyOverrides):
+    SITE_PATH: ClassVar = "site_id"
+
+    id = models.IntegerField(primary_key=True, editable=False)
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="drives")
+    # The machine's, repeated so that a code is unique per site and no read needs a join to be restricted.
+    site = models.ForeignKey(Site, models.PROTECT, related_name="drives", editable=False)
+    code = models.CharField(_("code"), max_length=64, validators=[one_line])
+    code_key = models.TextField(editable=False)
+    search_text = models.TextField(editable=False)
+    notes = models.TextField(_("notes"), max_length=4000, blank=True)
+    revision = models.ForeignKey("Revision", models.DO_NOTHING, related_name="+", editable=False)
+    retired_at = models.DateTimeField(null=True, blank=True)
+
+    belt = models.CharField(_("belt"), max_length=60)
+    belt_count = models.PositiveSmallIntegerField(_("number of belts"), default=1)
+    belt_family = models.CharField(_("belt family"), max_length=40, blank=True)
+    rib_count = models.PositiveSmallIntegerField(_("ribs in total"), null=True, blank=True)
+    power_kw = _optional_number(_("motor power"))
+    driver_rpm = _optional_number(_("motor speed"))
+    service_factor = _optional_number(_("service factor"))
+    load_class = models.CharField(_("load"), max_length=12, choices=LoadClass, blank=True)
+    high_starting_torque = models.BooleanField(_("starting torque above 1.8 times the rated"), default=False)
+    driver_diameter_mm = _optional_number(_("motor pulley"))
+    driven_diameter_mm = _optional_number(_("driven pulley"))
+    centre_distance_mm = _optional_number(_("centre distance"))
+    design_power_kw = _optional_number(_("design power"))
+    arc_factor = _optional_number(_("arc factor"))
+    span_mm = _optional_number(_("measured span"))
+    mass_kg_per_m = _optional_number(_("metre weight"))
+    tension_n = _optional_number(_("machine maker's tension"))
+
+    objects = SiteQuerySet["Drive"].as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["code_key", "site"], name="one_code_per_site")]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("drive", args=[self.pk])
+
+    def clean(self) -> None:
+        self.policy.validate()
+
+    @property
+    def policy(self) -> Policy:
+        return self.applied_to(self.site.applied_to(DEFAULT_POLICY))
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in INPUT_FIELDS}
+
+
+class Revision(models.Model):
+    """Set values as they were worked out once. Never changed, so old verdicts can be retraced."""
+
+    SITE_PATH: ClassVar = "drive__site_id"
+
+    # Known before the row is written, so that a drive and its first revision can point at each other.
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    drive = models.ForeignKey(Drive, models.CASCADE, related_name="revisions", db_index=False)
+    number = models.PositiveIntegerField()
+    created_at = models.DateTimeField()
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    code = models.CharField(max_length=64)
+    inputs = models.JSONField()
+    set_values = models.JSONField()
+    tolerance_lower_pct = models.FloatField()
+    tolerance_upper_pct = models.FloatField()
+
+    objects = SiteQuerySet["Revision"].as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["drive", "number"], name="one_revision_number")]
+
+    def __str__(self) -> str:
+        return f"{self.code} revision {self.number}"
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [notice_text(notice) for notice in self.set_values["warnings"]]
+
+    @property
+    def belts(self) -> str:
+        return f"{self.inputs['belt_count']} × {self.set_values['belt']}"
+
+
+class RemovalReason(models.TextChoices):
+    PLANNED = "planned", _("Planned replacement")
+    WORN = "worn", _("Worn")
+    CRACKED = "cracked", _("Cracked")
+    SNAPPED = "snapped", _("Snapped")
+    STRETCHED = "stretched", _("Stretched")
+    CONTAMINATED = "contaminated", _("Oil or chemicals")
+    OTHER = "other", _("Other")
+
+
+class BeltSet(models.Model):
+    """The belts that were on a drive from one fitting to the next."""
+
+    SITE_PATH: ClassVar = "drive__site_id"
+
+    drive = models.ForeignKey(Drive, models.PROTECT, related_name="belt_sets", db_index=False)
+    fitted_at = models.DateTimeField(_("fitted at"))
+    fitted_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    belt = models.CharField(max_length=60)
+    belt_count = models.PositiveSmallIntegerField()
+    maker = models.CharField(_("belt maker"), max_length=80, blank=True, validators=[one_line])
+    notes = models.TextField(_("notes"), max_length=4000, blank=True)
+    # Decided at the fitting: a later change of belt type does not rewrite this set's history.
+    run_in_checks = models.BooleanField(default=True)
+    removed_at = models.DateTimeField(null=True, blank=True)
+    removal_reason = models.CharField(max_length=16, choices=RemovalReason, blank=True)
+
+    objects = SiteQuerySet["BeltSet"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["drive", "fitted_at"], name="one_fitting_at_a_time"),
+            models.UniqueConstraint(
+                fields=["drive"], condition=models.Q(removed_at=None), name="one_set_fitted"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.belt_count} × {self.belt}"

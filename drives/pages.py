@@ -1,0 +1,20 @@
+"""What the pages of a drive share."""
+
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from accounts.access import require_role, user_of
+from accounts.models import Role
+from drives.models import Drive
+
+
+def drive_for(request: HttpRequest, pk: int, least: Role = Role.VIEWER) -> Drive:
+    """The drive, if the user has that role there. Times in the request's forms are then the site's."""
+    user = user_of(request)
+    drive = get_object_or_404(
+        Drive.objects.visible_to(user).select_related("site", "machine", "revision"), pk=pk
+    )
+    require_role(user, least, drive.site_id)
+    timezone.activate(drive.site.zone)
+    return drive

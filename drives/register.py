@@ -1,0 +1,82 @@
+"""Storing machines and drives. `measurements.plant` wraps these and keeps the checks in step."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, models, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import Site, User
+from drives.identifiers import fold, random_drive_id
+from drives.models import Drive, Machine, Revision
+from drives.set_values import next_revision
+
+
+def locked_drive(drive_id: int) -> Drive:
+    """Every write to a drive or its records starts here, so that they happen one after another."""
+    # Locked alone: a join would be read before the wait, and could be stale after it.
+    Drive.objects.select_for_update(no_key=True).values_list("pk").get(pk=drive_id)
+    return Drive.objects.select_related("site", "machine", "revision").get(pk=drive_id)
+
+
+def assign(row: models.Model, changes: Mapping[str, Any]) -> None:
+    for name, value in changes.items():
+        setattr(row, name, value)
+
+
+def default_site(actor: User | None) -> Site:
+    """Where `site` is left out: the first one that the user can see."""
+    site = Site.objects.visible_to(actor).filter(retired_at=None).order_by("pk").first()
+    if site is None:
+        raise ValidationError({"site": _("Name the site.")})
+    return site
+
+
+def prepare_machine(machine: Machine) -> None:
+    machine.full_clean(exclude=["site"], validate_unique=False, validate_constraints=False)
+    if machine.site.retired_at and not machine.retired_at:
+        raise ValidationError({"site": _("This site is retired.")})
+    machine.search_text = fold(f"{machine.name} {machine.area}")
+
+
+def prepare_drive(drive: Drive, *, actor: User | None, at: datetime) -> Revision | None:
+    """Validates a new or changed drive without a query, and returns the revision to store with it."""
+    previous = drive.revision if drive.revision_id else None
+    drive.site = drive.machine.site
+    drive.clean_fields(exclude=["id", "machine", "site", "revision", "code_key", "search_text"])
+    drive.clean()
+    if drive.machine.retired_at and not drive.retired_at:
+        raise ValidationError({"machine": _("This machine is retired.")})
+    revision = next_revision(drive, previous=previous, actor=actor, at=at)
+    if revision:
+        drive.revision = revision
+    drive.code_key = fold(drive.code)
+    belt = drive.revision.set_values["belt"]
+    drive.search_text = fold(
+        f"{drive.code} {drive.machine.search_text} {belt} {belt.replace(' ', '')} {drive.belt}"
+    )
+    return revision
+
+
+def store_drive(drive: Drive, *, actor: User | None, at: datetime | None = None) -> None:
+    is_new = drive._state.adding
+    if is_new and not drive.pk:
+        drive.pk = unused_drive_id()
+    revision = prepare_drive(drive, actor=actor, at=at or timezone.now())
+    try:
+        with transaction.atomic():
+            drive.save(force_insert=is_new)
+    except IntegrityError:
+        message = _("This site already has a drive with the code %(code)s.") % {"code": drive.code}
+        raise ValidationError({"code": message}) from None
+    if revision:
+        revision.save(force_insert=True)
+
+
+def unused_drive_id() -> int:
+    while Drive.objects.filter(pk=(drive_id := random_drive_id())).exists():
+        pass
+    return drive_id

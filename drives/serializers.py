@@ -1,0 +1,109 @@
+from collections.abc import Mapping
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from accounts.models import Site
+from accounts.policy import POLICY_FIELDS
+from accounts.serializers import VisibleRelation
+from drives.models import INPUT_FIELDS, Drive, Machine, validate_hours_per_day
+from drives.wording import notice_text
+
+
+def _number() -> serializers.FloatField:
+    return serializers.FloatField(allow_null=True)
+
+
+class TargetSerializer(serializers.Serializer):
+    tension_n = serializers.FloatField()
+    frequency_hz = _number()
+    deflection_mm = _number()
+    test_force_n = _number()
+    length_addition_mm_per_m = _number()
+    static_shaft_load_n = _number()
+
+
+class SetValuesSerializer(serializers.Serializer):
+    """Describes `public_set_values` for the schema."""
+
+    basis = serializers.ChoiceField(["calculated", "maker", "guideline"])
+    belt = serializers.CharField()
+    profile = serializers.CharField()
+    belt_speed_m_s = _number()
+    centre_distance_mm = _number()
+    wrap_angle_deg = _number()
+    span_mm = _number()
+    arc_factor = _number()
+    service_factor = _number()
+    design_power_kw = _number()
+    mass_kg_per_m = _number()
+    strand_count = serializers.IntegerField()
+    initial = TargetSerializer()
+    service = TargetSerializer()
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+def public_set_values(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """What an older revision lacks is null, like what does not apply."""
+    public = {name: stored.get(name) for name in SetValuesSerializer._declared_fields}
+    for target in ("initial", "service"):
+        public[target] = {name: stored[target].get(name) for name in TargetSerializer._declared_fields}
+    public["warnings"] = [notice_text(notice) for notice in stored["warnings"]]
+    return public
+
+
+class RetirableSerializer(serializers.ModelSerializer):
+    retired = serializers.BooleanField(write_only=True, required=False, help_text="False brings it back.")
+
+
+class SiteSerializer(RetirableSerializer):
+    class Meta:
+        model = Site
+        fields = ["id", "name", "timezone", *POLICY_FIELDS, "retired", "retired_at"]
+        read_only_fields = ["retired_at"]
+
+
+class MachineSerializer(RetirableSerializer):
+    site = VisibleRelation(queryset=Site.objects.all(), required=False)
+
+    class Meta:
+        model = Machine
+        fields = ["id", "name", "site", "area", "hours_per_day", "retired", "retired_at"]
+        read_only_fields = ["retired_at"]
+
+
+class DriveSerializer(RetirableSerializer):
+    machine = VisibleRelation(queryset=Machine.objects.select_related("site"))
+    revision = serializers.IntegerField(source="revision.number", read_only=True)
+    set_values = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Drive
+        fields = [
+            *("id", "code", "machine", "site", "notes", *INPUT_FIELDS, *POLICY_FIELDS),
+            *("revision", "set_values", "retired", "retired_at"),
+        ]
+        read_only_fields = ["retired_at"]
+
+    @extend_schema_field(SetValuesSerializer)
+    def get_set_values(self, drive: Drive) -> dict[str, Any]:
+        return public_set_values(drive.revision.set_values)
+
+
+class CalculationSerializer(serializers.ModelSerializer):
+    hours_per_day = serializers.FloatField(required=False, validators=[validate_hours_per_day])
+
+    class Meta:
+        model = Drive
+        fields = [*INPUT_FIELDS, "hours_per_day"]
+
+
+class BeltSerializer(serializers.Serializer):
+    profile = serializers.CharField()
+    designation = serializers.CharField()
+    datum_length_mm = _number()
+    outside_length_mm = _number()
+    inside_length_mm = _number()
+    ribs = serializers.IntegerField(allow_null=True)
+    width_mm = _number()

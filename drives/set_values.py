@@ -1,0 +1,50 @@
+"""From a drive's inputs to its stored set values."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from typing import Any
+
+from accounts.models import User
+from drives.engineering import DriveInputs, calculate
+from drives.models import Drive, Revision
+from drives.wording import as_field_error
+
+
+def work_out(inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """The set values as JSON. An impossible drive raises a ValidationError that names the field."""
+    with as_field_error():
+        set_values: dict[str, Any] = _as_json(calculate(DriveInputs(**inputs)))
+    return set_values
+
+
+def next_revision(
+    drive: Drive, *, previous: Revision | None, actor: User | None, at: datetime
+) -> Revision | None:
+    """An unsaved revision, or None if nothing that a label or a verdict depends on has changed."""
+    policy, inputs = drive.policy, drive.inputs
+    content = {
+        "code": drive.code,
+        "inputs": _given(inputs),
+        "set_values": work_out({**inputs, "hours_per_day": drive.machine.hours_per_day}),
+        "tolerance_lower_pct": policy.tolerance_lower_pct,
+        "tolerance_upper_pct": policy.tolerance_upper_pct,
+    }
+    if previous and all(getattr(previous, name) == value for name, value in content.items()):
+        return None
+    number = previous.number + 1 if previous else 1
+    return Revision(drive=drive, number=number, created_at=at, created_by=actor, **content)
+
+
+def _given(inputs: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in inputs.items() if value not in (None, "") and value is not False}
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, float | int | str | None):
+        return value
+    if is_dataclass(value):
+        return {field.name: _as_json(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _as_json(item) for key, item in value.items()}
+    return [_as_json(item) for item in value]

@@ -1,0 +1,96 @@
+"""Quantities are stored metric, with the unit in their name. This turns them into text and back."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from django.core.exceptions import ValidationError
+from django.utils.formats import get_format
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+Rounding = Literal["nearest", "up", "down"]
+
+
+@dataclass(frozen=True)
+class Unit:
+    symbol: Any
+    # Decimal places shown; small values get more, so that three digits are always significant.
+    places: int
+    trims_zeros: bool = True
+
+
+# Longer suffixes first: `_kg_per_m` must win over `_m`.
+_METRIC = {
+    "_mm_per_m": Unit("mm/m", 1),
+    "_kg_per_m": Unit("kg/m", 3),
+    "hours_per_day": Unit("h", 1),
+    "_months": Unit(_("months"), 0),
+    "_m_s": Unit("m/s", 2),
+    "_deg": Unit("°", 1),
+    "_pct": Unit("%", 1),
+    "_rpm": Unit(_("rpm"), 1),
+    "_mm": Unit("mm", 1),
+    "_kw": Unit("kW", 2),
+    "_hz": Unit("Hz", 1, trims_zeros=False),
+    "_nm": Unit("Nm", 1),
+    "_n": Unit("N", 0),
+    "_c": Unit("°C", 0),
+    "_h": Unit("h", 1),
+}
+PLAIN = Unit("", 2)
+
+
+def unit_of(name: str) -> Unit:
+    return next((unit for suffix, unit in _METRIC.items() if name.endswith(suffix)), PLAIN)
+
+
+def number_text(value: float, name: str, rounding: Rounding = "nearest") -> str:
+    """A band's edges are rounded inwards, so that a reading of the printed edge is within the band."""
+    unit = unit_of(name)
+    places = unit.places
+    if 1e-6 < abs(value) < 10:
+        places = max(places, 2 - math.floor(math.log10(abs(value))))
+    if rounding != "nearest":
+        to_whole = math.ceil if rounding == "up" else math.floor
+        value = to_whole(round(value * 10**places, 6)) / 10**places
+    text = f"{value:z.{places}f}"
+    if unit.trims_zeros and "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return _localised(text)
+
+
+def quantity_text(value: float | None, name: str, rounding: Rounding = "nearest") -> str:
+    if value is None:
+        return "–"
+    symbol = str(unit_of(name).symbol)
+    gap = "" if symbol in ("", "°") else "\N{NO-BREAK SPACE}"
+    return f"{number_text(value, name, rounding)}{gap}{symbol}"
+
+
+def input_text(value: float) -> str:
+    """A stored number as a form shows it: in full, and never in a shape that `parse_number` would query."""
+    text = _localised(f"{value:.10f}".rstrip("0").rstrip("."))
+    return f"{text}0" if _is_ambiguous(text) else text
+
+
+def parse_number(text: str) -> float:
+    """Takes a decimal point or a decimal comma."""
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if not re.fullmatch(r"[+-]?([0-9]{1,15}([.,][0-9]{0,20})?|[.,][0-9]{1,20})", text):
+        raise ValidationError(gettext("Enter a number, without a unit or thousands marks."), code="invalid")
+    if _is_ambiguous(text):
+        message = gettext("%(text)s can be read two ways. Write %(whole)s or %(text)s0.")
+        raise ValidationError(message % {"text": text, "whole": re.sub("[.,]", "", text)}, code="ambiguous")
+    return float(text.replace(",", "."))
+
+
+def _is_ambiguous(text: str) -> bool:
+    """In English, 1,485 is a motor speed with a thousands mark, or a decimal comma."""
+    grouping = "," if get_format("DECIMAL_SEPARATOR") == "." else "."
+    return bool(re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}[{grouping}][0-9]{{3}}", text))
+
+
+def _localised(text: str) -> str:
+    return text.replace(".", get_format("DECIMAL_SEPARATOR"))

@@ -1,0 +1,130 @@
+import django_filters
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.access import user_of
+from drives.models import BeltSet, Drive
+from drives.viewsets import IdFilter, SearchFilter, VisibleViewSet, validated
+from measurements import serializers
+from measurements.fitting import amend_belt_set, fit_belts
+from measurements.models import Alert, Check, Reading
+from measurements.readings import record_visit, void_reading
+
+
+class RecordFilter(django_filters.FilterSet):
+    drive = IdFilter("drive_id")
+    machine = IdFilter("drive__machine_id")
+    site = IdFilter("drive__site_id")
+    search = SearchFilter("drive__search_text")
+
+
+class ReadingFilter(RecordFilter):
+    since = django_filters.IsoDateTimeFilter("measured_at", "gte")
+
+    class Meta:
+        model = Reading
+        fields = ["stage", "method", "verdict"]
+
+
+class CheckFilter(RecordFilter):
+    class Meta:
+        model = Check
+        fields = ["kind", "status"]
+
+
+class AlertFilter(RecordFilter):
+    class Meta:
+        model = Alert
+        fields = ["kind", "status"]
+
+
+class BeltSetFilter(RecordFilter):
+    fitted = django_filters.BooleanFilter("removed_at", "isnull")
+
+
+class ReadingViewSet(VisibleViewSet):
+    """Readings, newest first. They are never changed or deleted, only voided."""
+
+    queryset = Reading.objects.select_related("revision").defer("revision__set_values", "revision__inputs")
+    serializer_class = serializers.ReadingSerializer
+    filterset_class = ReadingFilter
+    ordering = ("-measured_at", "-stage", "-recorded_at")
+    lookup_value_regex = "[0-9a-fA-F-]{32,36}"
+
+    @extend_schema(
+        request=serializers.NewReadingSerializer,
+        responses={201: serializers.ReadingSerializer, 200: serializers.ReadingSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        """Records a reading and answers with its verdict. A repeated `id` answers 200 with the stored one."""
+        data = validated(serializers.NewReadingSerializer(data=request.data, context={"request": request}))
+        visit = record_visit(
+            actor=user_of(request), drive=data.pop("drive"), entries=[serializers.entry_from(data)]
+        )
+        return Response(serializers.ReadingSerializer(visit.readings[0]).data, 200 if visit.is_retry else 201)
+
+    @extend_schema(request=serializers.ReasonSerializer)
+    @action(detail=True, methods=["post"])
+    def void(self, request: Request, pk: str) -> Response:
+        reading = self.get_object()
+        data = validated(serializers.ReasonSerializer(data=request.data))
+        return Response(
+            self.get_serializer(void_reading(actor=user_of(request), reading=reading, **data)).data
+        )
+
+
+class VisitView(APIView):
+    @extend_schema(
+        request=serializers.VisitSerializer,
+        responses={201: serializers.VisitResultSerializer, 200: serializers.VisitResultSerializer},
+    )
+    def post(self, request: Request) -> Response:
+        """Records as found and as left together, so that a drive put right on the spot alerts nobody."""
+        data = validated(serializers.VisitSerializer(data=request.data, context={"request": request}))
+        entries = [serializers.entry_from(reading) for reading in data["readings"]]
+        visit = record_visit(actor=user_of(request), drive=data["drive"], entries=entries)
+        return Response(serializers.VisitResultSerializer(visit).data, 200 if visit.is_retry else 201)
+
+
+class FittingView(APIView):
+    @extend_schema(request=serializers.FittingSerializer, responses={201: serializers.BeltSetSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Records new belts, cancels the old set's checks and opens the new set's."""
+        user = user_of(request)
+        drive = get_object_or_404(Drive.objects.visible_to(user), pk=pk)
+        belt_set = fit_belts(
+            actor=user, drive=drive, **validated(serializers.FittingSerializer(data=request.data))
+        )
+        return Response(serializers.BeltSetSerializer(belt_set).data, 201)
+
+
+class BeltSetViewSet(VisibleViewSet):
+    queryset = BeltSet.objects.all()
+    serializer_class = serializers.BeltSetSerializer
+    filterset_class = BeltSetFilter
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Corrects a fitting. Setting `removed_at` retires the set."""
+        belt_set = self.get_object()
+        changes = validated(self.get_serializer(data=request.data, partial=True))
+        return Response(
+            self.get_serializer(
+                amend_belt_set(actor=user_of(request), belt_set=belt_set, changes=changes)
+            ).data
+        )
+
+
+class CheckViewSet(VisibleViewSet):
+    queryset = Check.objects.all()
+    serializer_class = serializers.CheckSerializer
+    filterset_class = CheckFilter
+
+
+class AlertViewSet(VisibleViewSet):
+    queryset = Alert.objects.all()
+    serializer_class = serializers.AlertSerializer
+    filterset_class = AlertFilter

@@ -1,0 +1,96 @@
+"""Putting belts on a drive, and taking them off."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.access import require_role
+from accounts.models import Role, User
+from drives.models import BeltSet, Drive
+from drives.register import assign, locked_drive
+from measurements.alerts import reconcile_alerts
+from measurements.clock import require_past
+from measurements.readings import require_in_service
+from measurements.scheduling import reschedule
+
+
+def needs_run_in(drive: Drive) -> bool:
+    by_policy = drive.policy.run_in_checks
+    return not drive.revision.set_values["maintenance_free"] if by_policy is None else by_policy
+
+
+@transaction.atomic
+def fit_belts(
+    *,
+    actor: User | None,
+    drive: Drive,
+    fitted_at: datetime | None = None,
+    maker: str = "",
+    notes: str = "",
+    removal_reason: str = "",
+) -> BeltSet:
+    """Records a fitting and opens its checks. One dated before the present set only fills in history."""
+    drive = locked_drive(drive.pk)
+    require_role(actor, Role.TECHNICIAN, drive.site_id)
+    require_in_service(drive)
+    fitted_at = fitted_at or timezone.now()
+    require_past(fitted_at, "fitted_at")
+    if repeated := drive.belt_sets.filter(fitted_at=fitted_at).first():
+        return repeated
+    following = drive.belt_sets.filter(fitted_at__gt=fitted_at).order_by("fitted_at").first()
+    previous = drive.belt_sets.filter(fitted_at__lt=fitted_at).order_by("fitted_at").last()
+    if previous and (previous.removed_at is None or previous.removed_at > fitted_at):
+        previous.removed_at, previous.removal_reason = fitted_at, removal_reason
+        _store(drive, previous)
+    belt_set = BeltSet(
+        drive=drive,
+        fitted_at=fitted_at,
+        fitted_by=actor,
+        belt=drive.revision.set_values["belt"],
+        belt_count=drive.belt_count,
+        maker=maker,
+        notes=notes,
+        run_in_checks=needs_run_in(drive),
+        removed_at=following.fitted_at if following else None,
+    )
+    _store(drive, belt_set)
+    reconcile_alerts(drive)
+    return belt_set
+
+
+@transaction.atomic
+def amend_belt_set(*, actor: User | None, belt_set: BeltSet, changes: Mapping[str, Any]) -> BeltSet:
+    """Corrects a fitting's record. Setting `removed_at` takes the belts off and cancels their checks."""
+    drive = locked_drive(belt_set.drive_id)
+    require_role(actor, Role.TECHNICIAN, drive.site_id)
+    history = list(drive.belt_sets.order_by("fitted_at"))
+    index = history.index(belt_set)
+    belt_set, previous = history[index], history[index - 1] if index else None
+    if previous and "fitted_at" in changes and previous.removed_at == belt_set.fitted_at:
+        previous.removed_at = changes["fitted_at"]
+    assign(belt_set, changes)
+    require_past(belt_set.fitted_at, "fitted_at")
+    if belt_set.removed_at:
+        require_past(belt_set.removed_at, "removed_at")
+        if belt_set.removed_at <= belt_set.fitted_at:
+            raise ValidationError({"removed_at": _("Belts come off after they were fitted.")})
+    for earlier, later in pairwise(history):
+        if earlier.removed_at is None or not earlier.fitted_at < earlier.removed_at <= later.fitted_at:
+            field = "removed_at" if earlier is belt_set else "fitted_at"
+            raise ValidationError({field: _("Another set was on the drive at that time.")})
+    for changed in filter(None, (previous, belt_set)):
+        _store(drive, changed)
+    reconcile_alerts(drive)
+    return belt_set
+
+
+def _store(drive: Drive, belt_set: BeltSet) -> None:
+    belt_set.clean_fields(exclude=["drive", "fitted_by"])
+    belt_set.save()
+    reschedule(drive, belt_set)

@@ -1,0 +1,22 @@
+from typing import Any
+
+from django.conf import settings
+
+from config.database import DatabaseCommand
+from measurements.models import Message, MessageStatus
+from measurements.tasks import sweep
+
+
+class Command(DatabaseCommand):
+    help = "Does once what the schedule does: writes the reminders that are due and sends what is waiting."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        done = sweep()
+        waiting = Message.objects.filter(status=MessageStatus.PENDING)
+        self.stdout.write(
+            f"Checks announced: {done['checks']}. Sent: {done['sent']}. Waiting: {waiting.count()}."
+        )
+        if not settings.MAIL_IS_SET_UP:
+            self.stdout.write("Mail is not set up: set EMAIL_URL.")
+        elif stuck := waiting.exclude(last_error="").first():
+            self.stderr.write(f"Sending failed and will be tried again: {stuck.last_error}")

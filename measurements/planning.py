@@ -1,0 +1,66 @@
+"""Which checks a belt set has, given its fitting and its readings.
+
+The whole history is replayed every time, so late, out-of-order and voided readings need no special case.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import zip_longest
+from uuid import UUID
+
+from measurements.models import CheckKind, CheckStatus, Reading, Stage, Verdict
+
+# An as-left reading this soon after an as-found one belongs to the same visit.
+VISIT_LENGTH = timedelta(hours=1)
+
+# From a check's kind, sequence and anchor to when it opens and when it is due.
+Window = Callable[[str, int, datetime], tuple[datetime, datetime]]
+
+
+@dataclass
+class PlannedCheck:
+    kind: str
+    sequence: int
+    anchor_at: datetime
+    opens_at: datetime
+    due_at: datetime
+    status: str = CheckStatus.OPEN
+    closed_at: datetime | None = None
+    reading_id: UUID | None = None
+
+
+def plan_checks(
+    *, fitted_at: datetime, run_in_checks: bool, readings: Sequence[Reading], window: Window
+) -> list[PlannedCheck]:
+    def opened(kind: str, sequence: int, anchor_at: datetime) -> PlannedCheck:
+        return PlannedCheck(kind, sequence, anchor_at, *window(kind, sequence, anchor_at))
+
+    kinds = [CheckKind.RUN_IN, CheckKind.FIRST_DAY] if run_in_checks else []
+    waiting = [opened(kind, 1, fitted_at) for kind in (*kinds, CheckKind.PERIODIC)]
+    closed: list[PlannedCheck] = []
+    for visit in _left_within_band(readings):
+        reached = [index for index, check in enumerate(waiting) if check.opens_at <= visit.measured_at]
+        if not reached:
+            continue
+        periodic = waiting[-1]
+        *missed, done = waiting[: reached[-1] + 1]
+        for check in (*missed, done):
+            check.status, check.closed_at = CheckStatus.MISSED, visit.measured_at
+            closed.append(check)
+        done.status, done.reading_id = CheckStatus.DONE, visit.pk
+        sequence = periodic.sequence + 1 if done is periodic else periodic.sequence
+        waiting = [*waiting[reached[-1] + 1 : -1], opened(CheckKind.PERIODIC, sequence, visit.measured_at)]
+    return closed + waiting
+
+
+def _left_within_band(readings: Sequence[Reading]) -> Iterator[Reading]:
+    """The last reading of each visit, where it was within its band."""
+    for reading, following in zip_longest(readings, readings[1:]):
+        adjusted = (
+            following is not None
+            and (reading.stage, following.stage) == (Stage.AS_FOUND, Stage.AS_LEFT)
+            and following.measured_at - reading.measured_at <= VISIT_LENGTH
+        )
+        if reading.verdict == Verdict.OK and not adjusted:
+            yield reading

@@ -1,0 +1,128 @@
+"""Changing sites, machines and drives, with everything that follows: set values, checks and alerts.
+
+In `changes`, the key `retired` retires a row or brings it back.
+"""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.access import require_global_admin, require_role
+from accounts.models import Role, Site, User
+from drives.identifiers import fold
+from drives.models import Drive, Machine
+from drives.register import assign, default_site, locked_drive, prepare_machine, store_drive
+from measurements.alerts import reconcile_alerts
+from measurements.fitting import needs_run_in
+from measurements.models import CheckKind, CheckStatus
+from measurements.scheduling import check_window, reschedule
+
+
+@transaction.atomic
+def save_site(*, actor: User | None, site: Site | None, changes: Mapping[str, Any]) -> Site:
+    if site is None:
+        require_global_admin(actor)
+        site = Site()
+    else:
+        require_role(actor, Role.ADMIN, site.pk)
+        site = Site.objects.select_for_update(no_key=True).get(pk=site.pk)
+    before = vars(site).copy()
+    _apply(site, changes)
+    site.full_clean()
+    site.save()
+    if site.retired_at and site.machines.filter(retired_at=None).exists():
+        raise ValidationError({"retired": _("Retire or move this site's machines first.")})
+    if any(before.get(name) != getattr(site, name) for name in changes if name not in ("name", "retired")):
+        _follow(site.drives.filter(retired_at=None), actor=actor)
+    return site
+
+
+@transaction.atomic
+def save_machine(*, actor: User | None, machine: Machine | None, changes: Mapping[str, Any]) -> Machine:
+    if machine is None:
+        machine = Machine(site=changes.get("site") or default_site(actor))
+    else:
+        machine = Machine.objects.select_for_update(no_key=True).get(pk=machine.pk)
+    require_role(actor, Role.PLANNER, machine.site_id)
+    retired_at = machine.retired_at
+    _apply(machine, changes)
+    require_role(actor, Role.PLANNER, machine.site_id)
+    prepare_machine(machine)
+    machine.save()
+    if machine.retired_at != retired_at:
+        # Its drives go and come back with it; those retired on their own stay so.
+        machine.drives.filter(retired_at=retired_at).update(retired_at=machine.retired_at)
+    _follow(machine.drives.all(), actor=actor)
+    return machine
+
+
+@transaction.atomic
+def save_drive(
+    *, actor: User | None, drive: Drive | None, changes: Mapping[str, Any], at: datetime | None = None
+) -> Drive:
+    """`at` dates the revision, for history that is entered afterwards."""
+    is_new = drive is None
+    if drive is None:
+        drive = Drive()
+    else:
+        drive = locked_drive(drive.pk)
+        require_role(actor, Role.PLANNER, drive.site_id)
+    _apply(drive, changes)
+    require_role(actor, Role.PLANNER, drive.machine.site_id)
+    store_drive(drive, actor=actor, at=at)
+    if not is_new:
+        _bring_records_in_step(drive)
+    return drive
+
+
+@transaction.atomic
+def machine_named(*, actor: User | None, site: Site, name: str, area: str) -> Machine:
+    """The site's machine of that name, created if there is none. An empty area matches a unique name."""
+    candidates = site.machines.filter(retired_at=None, search_text__startswith=fold(name)).order_by("pk")
+    named = [machine for machine in candidates if fold(machine.name) == fold(name)]
+    for machine in named:
+        if fold(machine.area) == fold(area) or (not area and len(named) == 1):
+            return machine
+    return save_machine(actor=actor, machine=None, changes={"site": site, "name": name, "area": area})
+
+
+def _apply(row: Site | Machine | Drive, changes: Mapping[str, Any]) -> None:
+    assign(row, {name: value for name, value in changes.items() if name != "retired"})
+    if "retired" in changes:
+        row.retired_at = (row.retired_at or timezone.now()) if changes["retired"] else None
+
+
+def _follow(drives: QuerySet[Drive], *, actor: User | None) -> None:
+    """Brings drives in line with a change to their machine or site."""
+    for drive_id in list(drives.order_by("pk").values_list("pk", flat=True)):
+        drive = locked_drive(drive_id)
+        try:
+            store_drive(drive, actor=actor)
+        except ValidationError as error:
+            causes = {"code": drive.code, "cause": " ".join(error.messages)}
+            raise ValidationError(_("This does not work for drive %(code)s: %(cause)s") % causes) from error
+        _bring_records_in_step(drive)
+
+
+def _bring_records_in_step(drive: Drive) -> None:
+    for belt_set in drive.belt_sets.filter(removed_at=None):
+        wanted = needs_run_in(drive)
+        if wanted != belt_set.run_in_checks and _is_running_in(drive, belt_set.fitted_at, wanted=wanted):
+            belt_set.run_in_checks = wanted
+            belt_set.save()
+        reschedule(drive, belt_set)
+    reconcile_alerts(drive)
+
+
+def _is_running_in(drive: Drive, fitted_at: datetime, *, wanted: bool) -> bool:
+    """Whether a new rule on run-in checks can still apply: not once they are over, nor once one is done."""
+    if wanted:
+        return timezone.now() < check_window(drive, CheckKind.FIRST_DAY, fitted_at)[1]
+    closed = (CheckStatus.DONE, CheckStatus.MISSED)
+    return not drive.checks.filter(belt_set__fitted_at=fitted_at, status__in=closed).exists()

@@ -1,0 +1,88 @@
+"""Keeping the stored checks equal to the plan. The caller holds the drive's lock."""
+
+from dataclasses import asdict
+from datetime import datetime
+
+from django.utils import timezone
+
+from drives.models import BeltSet, Drive
+from measurements import outbox
+from measurements.clock import after_months, after_running
+from measurements.models import Check, CheckKind, CheckStatus, Message, Reading
+from measurements.planning import PlannedCheck, plan_checks
+
+
+def readings_of(drive: Drive, belt_set: BeltSet) -> list[Reading]:
+    readings = drive.readings.filter(voided_at=None, measured_at__gte=belt_set.fitted_at)
+    if belt_set.removed_at:
+        readings = readings.filter(measured_at__lt=belt_set.removed_at)
+    return list(readings.order_by(*Reading.ORDER).only("drive", "measured_at", "stage", "method", "verdict"))
+
+
+def check_window(drive: Drive, kind: str, anchor_at: datetime) -> tuple[datetime, datetime]:
+    policy = drive.policy
+    if kind == CheckKind.PERIODIC:
+        return (
+            after_months(anchor_at, policy.periodic_opens_months, drive.site.zone),
+            after_months(anchor_at, policy.periodic_due_months, drive.site.zone),
+        )
+    return (
+        after_running(drive.machine, anchor_at, getattr(policy, f"{kind}_opens_h")),
+        after_running(drive.machine, anchor_at, getattr(policy, f"{kind}_due_h")),
+    )
+
+
+def first_notice_at(check: Check) -> datetime | None:
+    if check.status != CheckStatus.OPEN:
+        return None
+    return check.due_at if check.kind == CheckKind.PERIODIC else check.opens_at
+
+
+def reschedule(drive: Drive, belt_set: BeltSet) -> None:
+    stored = {(check.kind, check.sequence): check for check in belt_set.checks.all()}
+
+    def window(kind: str, sequence: int, anchor_at: datetime) -> tuple[datetime, datetime]:
+        # A new policy moves open checks only: what was on time stays on time.
+        check = stored.get((kind, sequence))
+        if check and check.status in (CheckStatus.DONE, CheckStatus.MISSED) and check.anchor_at == anchor_at:
+            return check.opens_at, check.due_at
+        return check_window(drive, kind, anchor_at)
+
+    plan = plan_checks(
+        fitted_at=belt_set.fitted_at,
+        run_in_checks=belt_set.run_in_checks,
+        readings=readings_of(drive, belt_set),
+        window=window,
+    )
+    ended_at = belt_set.removed_at or drive.retired_at
+    for planned in plan:
+        if ended_at and planned.status == CheckStatus.OPEN:
+            planned.status, planned.closed_at = CheckStatus.CANCELLED, ended_at
+        check = stored.pop((planned.kind, planned.sequence), None)
+        _store(check or Check(drive=drive, belt_set=belt_set), planned)
+    for check in stored.values():
+        if check.status != CheckStatus.CANCELLED:
+            window_as_it_was = (check.anchor_at, check.opens_at, check.due_at)
+            cancelled = PlannedCheck(
+                check.kind, check.sequence, *window_as_it_was, CheckStatus.CANCELLED, timezone.now()
+            )
+            _store(check, cancelled)
+
+
+def reschedule_fitted_set(drive: Drive) -> None:
+    for belt_set in drive.belt_sets.filter(removed_at=None):
+        reschedule(drive, belt_set)
+
+
+def _store(check: Check, planned: PlannedCheck) -> None:
+    values = asdict(planned)
+    is_new = check.pk is None
+    if not is_new and all(getattr(check, name) == value for name, value in values.items()):
+        return
+    for name, value in values.items():
+        setattr(check, name, value)
+    check.notify_at = first_notice_at(check)
+    check.save()
+    if not is_new:
+        # What waits to be sent names a window that no longer holds; the next sweep writes what is still true.
+        outbox.withdraw(Message.objects.filter(due_check=check))

@@ -1,0 +1,98 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from accounts.serializers import OffsetTimeField, VisibleRelation
+from drives.models import BeltSet, Drive, RemovalReason
+from measurements.models import Alert, Check, Method, Reading, Stage
+from measurements.readings import Entry
+
+MAX_VISIT_READINGS = 10
+
+
+class EntrySerializer(serializers.Serializer):
+    id = serializers.UUIDField(required=False, help_text="Made by the client, so that a retry is harmless.")
+    measured_at = OffsetTimeField(required=False)
+    stage = serializers.ChoiceField(Stage.choices, required=False)
+    method = serializers.ChoiceField(Method.choices)
+    notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
+    frequency_hz = serializers.FloatField(required=False)
+    tension_n = serializers.FloatField(required=False)
+
+
+def entry_from(data: dict[str, Any]) -> Entry:
+    own = {name: data[name] for name in ("id", "measured_at", "stage", "method", "notes") if name in data}
+    return Entry(values={name: value for name, value in data.items() if name not in own}, **own)
+
+
+class NewReadingSerializer(EntrySerializer):
+    drive = VisibleRelation(queryset=Drive.objects.only("site"))
+
+
+class VisitSerializer(serializers.Serializer):
+    drive = VisibleRelation(queryset=Drive.objects.only("site"))
+    readings = serializers.ListField(child=EntrySerializer(), min_length=1, max_length=MAX_VISIT_READINGS)
+
+
+class ReadingSerializer(serializers.ModelSerializer):
+    revision = serializers.IntegerField(source="revision.number")
+    frequency_hz = serializers.FloatField(source="values.frequency_hz", allow_null=True)
+
+    class Meta:
+        model = Reading
+        fields = [
+            *(
+                "id",
+                "drive",
+                "measured_at",
+                "stage",
+                "method",
+                "frequency_hz",
+                "values",
+                "tension_n",
+                "verdict",
+            ),
+            *("revision", "target_n", "band_low_n", "band_high_n", "notes", "recorded_at", "recorded_by"),
+            *("voided_at", "void_reason"),
+        ]
+
+
+class VisitResultSerializer(serializers.Serializer):
+    readings = ReadingSerializer(many=True)
+
+
+class ReasonSerializer(serializers.Serializer):
+    reason = serializers.CharField(max_length=1000)
+
+
+class FittingSerializer(serializers.Serializer):
+    fitted_at = OffsetTimeField(required=False)
+    maker = serializers.CharField(required=False, allow_blank=True, max_length=80)
+    notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
+    removal_reason = serializers.ChoiceField(
+        RemovalReason.choices, required=False, allow_blank=True, help_text="Why the old set came off."
+    )
+
+
+class BeltSetSerializer(serializers.ModelSerializer):
+    fitted_at = OffsetTimeField()
+    removed_at = OffsetTimeField(allow_null=True, required=False)
+
+    class Meta:
+        model = BeltSet
+        fields = ["id", "drive", "belt", "belt_count", "fitted_by", "fitted_at", "maker", "notes"]
+        fields += ["removed_at", "removal_reason"]
+        read_only_fields = fields[:5]
+        validators: list[Any] = []
+
+
+class CheckSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Check
+        fields = ["id", "drive", "belt_set", "kind", "opens_at", "due_at", "status", "closed_at", "reading"]
+
+
+class AlertSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Alert
+        fields = ["id", "drive", "kind", "status", "reading", "raised_at", "resolved_at"]

@@ -1,0 +1,91 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from accounts.access import user_of
+from accounts.models import Role
+from config.forms import posted
+from config.pagination import page_of
+from drives.pages import drive_for
+from measurements.fitting import amend_belt_set, fit_belts
+from measurements.forms import BeltSetForm, FittingForm, ReasonForm
+from measurements.models import Message, Reading
+from measurements.presentation import ShownReading
+from measurements.readings import may_void, void_reading
+
+
+def fit(request: HttpRequest, pk: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    form = FittingForm(posted(request), replaces=drive.belt_sets.filter(removed_at=None).first())
+    if form.attempt(lambda data: fit_belts(actor=user_of(request), drive=drive, **data)):
+        messages.success(request, _("The fitting is recorded and its checks are scheduled."))
+        return redirect(drive)
+    return render(request, "measurements/fit.html", {"form": form, "drive": drive, "parent": drive})
+
+
+def belt_set_edit(request: HttpRequest, pk: int, belt_set_id: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    belt_set = get_object_or_404(drive.belt_sets, pk=belt_set_id)
+    form = BeltSetForm(posted(request), belt_set=belt_set)
+    if form.attempt(
+        lambda _data: amend_belt_set(actor=user_of(request), belt_set=belt_set, changes=form.changes())
+    ):
+        messages.success(request, _("Saved."))
+        return redirect(drive)
+    return render(request, "form_page.html", {"form": form, "title": str(belt_set), "parent": drive})
+
+
+def void(request: HttpRequest, pk: int, reading_id: UUID) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    reading = get_object_or_404(drive.readings, pk=reading_id)
+    if not may_void(user_of(request), reading, drive.site_id):
+        raise PermissionDenied
+    form = ReasonForm(posted(request))
+    if form.attempt(lambda data: void_reading(actor=user_of(request), reading=reading, **data)):
+        messages.success(request, _("The reading is void."))
+        return redirect(drive)
+    context = {
+        "form": form,
+        "parent": drive,
+        "title": _("Void the reading of %(value)s") % {"value": ShownReading(reading).text},
+        "lead": _("It stays in the record, but no longer counts for checks and alerts."),
+        "action": _("Void reading"),
+    }
+    return render(request, "form_page.html", context)
+
+
+def reading_list(request: HttpRequest, pk: int) -> HttpResponse:
+    drive = drive_for(request, pk)
+    page = page_of(request, newest_readings(drive.readings.all()))
+    context = {"drive": drive, "page": page, "readings": shown_to(request, list(page), drive.site_id)}
+    return render(request, "measurements/readings.html", context)
+
+
+def newest_readings(readings: QuerySet[Reading]) -> QuerySet[Reading]:
+    return readings.select_related("revision", "recorded_by").order_by(*Reading.ORDER).reverse()
+
+
+def shown_to(request: HttpRequest, readings: list[Reading], site_id: int) -> list[ShownReading]:
+    user = user_of(request)
+    return [ShownReading(reading, may_void=may_void(user, reading, site_id)) for reading in readings]
+
+
+def _own_messages(request: HttpRequest) -> QuerySet[Message]:
+    user = user_of(request)
+    return Message.objects.visible_to(user).filter(recipient=user).select_related("drive__site")
+
+
+def message_list(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, _own_messages(request).order_by("-pk"))
+    return render(request, "measurements/messages.html", {"page": page})
+
+
+def message_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    return render(
+        request, "measurements/message.html", {"mail": get_object_or_404(_own_messages(request), pk=pk)}
+    )

@@ -1,0 +1,134 @@
+"""A made-up plant with a year of history, entered through the same functions as a real one."""
+
+import math
+import random
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from accounts.models import Role, Site, User
+from accounts.people import save_user
+from drives.models import Drive, RemovalReason
+from measurements import plant
+from measurements.fitting import fit_belts
+from measurements.methods import scales_for
+from measurements.models import CheckStatus, Stage
+from measurements.readings import Entry, record_visit
+from portal.demo.drives import AREAS, KINDS
+
+USERNAMES = tuple(reversed(Role.values))
+DRIVE_COUNT = 60
+MAKERS = ("Maker A", "Maker B", "Maker C")
+
+
+def exists() -> bool:
+    return Drive.objects.exists()
+
+
+def password() -> str:
+    """Different in every installation, and the same at every start."""
+    return salted_hmac("demo", "password", algorithm="sha256").hexdigest()[:10]
+
+
+@transaction.atomic
+def create() -> None:
+    chance, now = random.Random(1), timezone.now()
+    people = {role: _person(role) for role in USERNAMES}
+    sites = {}
+    for index, name in enumerate(dict.fromkeys(site for site, _area, _hours in AREAS)):
+        existing = None if index else Site.objects.first()
+        sites[name] = plant.save_site(
+            actor=None, site=existing, changes={"name": name, "timezone": "Europe/Berlin"}
+        )
+    for index in range(DRIVE_COUNT):
+        area_number, turn = divmod(index, DRIVE_COUNT // len(AREAS))
+        site, area, hours = AREAS[area_number]
+        prefix, name, fields = KINDS[index % len(KINDS)]
+        place = {"site": sites[site], "area": area, "hours_per_day": hours}
+        machine = plant.save_machine(
+            actor=None, machine=None, changes={"name": f"{name} {area_number + 1}", **place}
+        )
+        changes = {"machine": machine, "code": f"{prefix}-{area_number + 1}{turn + 1:02d}", **fields}
+        changes["power_kw"] = round(fields["power_kw"] * (1, 0.82, 0.68, 0.57)[index // len(KINDS)], 1)
+        drive = plant.save_drive(
+            actor=people[Role.PLANNER], drive=None, changes=changes, at=now - timedelta(days=400)
+        )
+        _History(drive, people[Role.TECHNICIAN], chance, now).play(index)
+
+
+def _person(role: str) -> User:
+    changes = {"username": role, "email": f"{role}@example.com", "global_role": role}
+    user = save_user(actor=None, user=User(), changes=changes)
+    user.set_password(password())
+    user.save()
+    return user
+
+
+class _History:
+    """Belts that relax, and a technician who comes when the checks say so, with a few lapses."""
+
+    def __init__(self, drive: Drive, technician: User, chance: random.Random, now: datetime) -> None:
+        self.drive, self.technician, self.chance, self.now = drive, technician, chance, now
+        self.values = drive.revision.set_values
+        self.softness = chance.uniform(0.02, 0.06)
+        self.tension_n, self.set_at = 0.0, now
+
+    def play(self, index: int) -> None:
+        if index % 29 == 28:  # not fitted yet
+            return
+        self._fit(self.now - timedelta(days=self.chance.uniform(330, 390)))
+        if index % 19 == 7:  # new belts today
+            self._keep_checks(until=self.now - timedelta(days=2))
+            self._fit(self.now - timedelta(hours=1.5 + index / 12))
+            return
+        if index % 5 == 3:
+            replaced_at = self.now - timedelta(days=self.chance.uniform(20, 150))
+            self._keep_checks(until=replaced_at)
+            self._fit(replaced_at)
+        self._keep_checks(until=self.now - timedelta(days=190 if index % 11 == 5 else 0))
+        if index % 13 == 1:
+            share = 1.6 if index == 27 else self.chance.uniform(0.6, 0.8)
+            found_at = self.now - timedelta(hours=self.chance.uniform(2, 60))
+            self._record(found_at, {Stage.AS_FOUND: self.values["service"]["tension_n"] * share})
+
+    def _fit(self, moment: datetime) -> None:
+        fit_belts(
+            actor=self.technician,
+            drive=self.drive,
+            fitted_at=moment,
+            maker=self.chance.choice(MAKERS),
+            removal_reason=self.chance.choice(RemovalReason.values[:5]),
+        )
+        self.set_at = moment + timedelta(minutes=10)
+        self.tension_n = self.values["initial"]["tension_n"] * self.chance.uniform(0.97, 1.04)
+        self._record(self.set_at, {Stage.AS_LEFT: self.tension_n})
+
+    def _keep_checks(self, *, until: datetime) -> None:
+        while check := self.drive.checks.filter(status=CheckStatus.OPEN).order_by("due_at").first():
+            share = self.chance.uniform(0.05, 0.5) if self.chance.random() < 0.9 else 1.1
+            moment = check.opens_at + (check.due_at - check.opens_at) * share
+            if moment > until:
+                return
+            hours = (moment - self.set_at) / timedelta(hours=1)
+            self.tension_n *= 1 - self.softness * math.log10(1 + hours) * self.chance.uniform(0.8, 1.2)
+            readings = {Stage.AS_FOUND: self.tension_n}
+            if self.tension_n < self.values["service"]["tension_n"] * 0.97:
+                self.tension_n = self.values["service"]["tension_n"] * self.chance.uniform(1.0, 1.08)
+                readings[Stage.AS_LEFT] = self.tension_n
+            self.set_at = moment
+            self._record(moment, readings)
+
+    def _record(self, moment: datetime, tensions: dict[Stage, float]) -> None:
+        scale = scales_for(self.values)[0]
+        entries = [
+            Entry(
+                stage=stage,
+                method=scale.method,
+                values={scale.field: round(scale.value(n), 1)},
+                measured_at=moment,
+            )
+            for stage, n in tensions.items()
+        ]
+        record_visit(actor=self.technician, drive=self.drive, entries=entries)

@@ -1,0 +1,98 @@
+"""Tension over time, above its band. Positions are percentages: the chart stretches, its text does not."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+from drives.models import BeltSet, Revision
+from drives.units import number_text, unit_of
+from measurements.bands import band_for
+from measurements.presentation import ShownReading
+
+
+@dataclass(frozen=True)
+class Axes:
+    start: datetime
+    end: datetime
+    bottom_n: float
+    top_n: float
+
+    def x(self, moment: datetime) -> float:
+        return round(100 * min(max((moment - self.start) / (self.end - self.start), 0), 1), 2)
+
+    def y(self, tension_n: float) -> float:
+        return round(100 * min(max((self.top_n - tension_n) / (self.top_n - self.bottom_n), 0), 1), 2)
+
+
+def history_chart(
+    readings: Sequence[ShownReading],
+    revisions: Sequence[Revision],
+    belt_sets: Sequence[BeltSet],
+    now: datetime,
+) -> dict[str, Any] | None:
+    """`readings` and `revisions` come newest first."""
+    points = [
+        (shown.reading.measured_at, tension_n, shown)
+        for shown in reversed(readings)
+        if (tension_n := shown.reading.tension_n) is not None and not shown.reading.voided_at
+    ]
+    if not points:
+        return None
+    first, last = points[0][0], max(points[-1][0], now)
+    margin = max((last - first) * 0.03, timedelta(minutes=20))
+    start, end = first - margin, last + margin
+    periods = _periods(revisions, start, end)
+    bands = [band_for(revision, at_fitting=False) for revision, _from, _to in periods]
+    tensions = [point[1] for point in points] + [edge for band in bands for edge in (band.low_n, band.high_n)]
+    ticks = round_ticks(min(tensions) * 0.95, max(tensions) * 1.03)
+    axes = Axes(start, end, ticks[0], ticks[-1])
+    fittings = [belt_set.fitted_at for belt_set in belt_sets if start <= belt_set.fitted_at <= end]
+    return {
+        "unit": unit_of("tension_n").symbol,
+        "ticks": [{"y": axes.y(tick), "text": number_text(tick, "tension_n")} for tick in ticks],
+        "dates": [first + (last - first) * share for share in (0, 0.5, 1)],
+        "shows_hours": end - start < timedelta(days=3),
+        "bands": [
+            {
+                "x": axes.x(since),
+                "width": round(axes.x(until) - axes.x(since), 2),
+                "x2": axes.x(until),
+                "y": axes.y(band.high_n),
+                "height": round(axes.y(band.low_n) - axes.y(band.high_n), 2),
+                "target_y": axes.y(band.target_n),
+            }
+            for (_revision, since, until), band in zip(periods, bands, strict=True)
+        ],
+        "fittings": [axes.x(moment) for moment in fittings],
+        "points": [
+            {"x": axes.x(moment), "y": axes.y(value), "shown": shown} for moment, value, shown in points
+        ],
+        "lines": [
+            {"x1": axes.x(a[0]), "y1": axes.y(a[1]), "x2": axes.x(b[0]), "y2": axes.y(b[1])}
+            for a, b in pairwise(points)
+            if not any(a[0] < moment <= b[0] for moment in fittings)
+        ],
+    }
+
+
+def round_ticks(low: float, high: float) -> list[float]:
+    """About five round values that enclose the range."""
+    rough = (high - low) / 5
+    power = 10 ** math.floor(math.log10(rough))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+    return [index * step for index in range(math.floor(low / step), math.ceil(high / step) + 1)]
+
+
+def _periods(
+    revisions: Sequence[Revision], start: datetime, end: datetime
+) -> list[tuple[Revision, datetime, datetime]]:
+    periods = []
+    for revision in revisions:
+        since = start if revision is revisions[-1] else max(revision.created_at, start)
+        if since < end:
+            periods.append((revision, since, end))
+            end = since
+    return periods

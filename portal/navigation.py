@@ -1,0 +1,48 @@
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Role, User
+
+
+@dataclass(frozen=True)
+class Destination:
+    route: str
+    label: Any
+    icon: str
+    least: Role = Role.VIEWER
+    # On a phone only these fit in the tab bar; the rest are under "More".
+    is_tab: bool = False
+
+
+DESTINATIONS = (
+    Destination("today", _("Today"), "today", is_tab=True),
+    Destination("drives", _("Drives"), "drive", is_tab=True),
+    Destination("machines", _("Machines"), "machine"),
+    Destination("messages", _("Messages"), "mail", is_tab=True),
+    Destination("sites", _("Sites"), "site", Role.ADMIN),
+    Destination("users", _("Users"), "users", Role.ADMIN),
+    Destination("account", _("My account"), "user"),
+)
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    if not isinstance(user, User):
+        return {"demo": settings.DEMO}
+    links = []
+    for destination in DESTINATIONS:
+        if user.has_role_anywhere(destination.least):
+            url = reverse(destination.route)
+            current = request.path == url if url == "/" else request.path.startswith(url)
+            links.append({"to": destination, "url": url, "current": current})
+    return {
+        "navigation": links,
+        "demo": settings.DEMO,
+        "mail_is_set_up": settings.MAIL_IS_SET_UP,
+        "plans_somewhere": user.has_role_anywhere(Role.PLANNER),
+    }

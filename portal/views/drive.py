@@ -1,0 +1,87 @@
+"""The drive page: the number to set, the reading, and the drive's record."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from accounts.access import require_role, user_of
+from accounts.models import Role
+from config.forms import posted
+from drives.models import BeltSet, Drive
+from drives.pages import drive_for
+from measurements.forms import VisitForm
+from measurements.methods import scales_for
+from measurements.models import CheckStatus, Verdict
+from measurements.planning import VISIT_LENGTH
+from measurements.presentation import ShownReading, setting_for
+from measurements.readings import record_visit
+from measurements.views import newest_readings, shown_to
+from portal.drawing import draw
+from portal.history_chart import history_chart
+from rfid.labels import uri_of
+
+CHARTED_READINGS, LISTED_ROWS = 60, 8
+
+
+def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user, drive, now = user_of(request), drive_for(request, pk), timezone.now()
+    belt_sets = list(drive.belt_sets.select_related("fitted_by").order_by("-fitted_at")[:LISTED_ROWS])
+    fitted = next((belt_set for belt_set in belt_sets if belt_set.removed_at is None), None)
+    setting = setting_for(drive, fitted, now, request.GET.get("method"))
+    form = VisitForm(posted(request), scale=setting.scale)
+    if form.is_bound:
+        require_role(user, Role.TECHNICIAN, drive.site_id)
+    if visit := form.attempt(lambda _data: record_visit(actor=user, drive=drive, entries=form.entries())):
+        return redirect(
+            f"{drive.get_absolute_url()}?method={setting.scale.method}&saved={visit.readings[-1].pk}"
+        )
+
+    readings = shown_to(
+        request, list(newest_readings(drive.readings.all())[:CHARTED_READINGS]), drive.site_id
+    )
+    revisions = list(drive.revisions.select_related("created_by").order_by("-number")[:LISTED_ROWS])
+    saved = next((shown for shown in readings if str(shown.reading.pk) == request.GET.get("saved")), None)
+    context = {
+        "drive": drive,
+        "values": drive.revision.set_values,
+        "setting": setting,
+        "scales": scales_for(drive.revision.set_values),
+        "form": form,
+        "saved": saved,
+        "asks_as_left": setting.at_fitting or _awaits_adjustment(readings, fitted, now),
+        "fitted": fitted,
+        "belt_sets": belt_sets,
+        "readings": readings[:LISTED_ROWS],
+        "more_readings": len(readings) > LISTED_ROWS,
+        "revisions": revisions,
+        "drawing": draw(drive.revision.set_values),
+        "chart": history_chart(readings, revisions, belt_sets, now),
+        "label_uri": uri_of(drive),
+        "may_record": user.has_role(Role.TECHNICIAN, drive.site_id) and not drive.retired_at,
+        "may_plan": user.has_role(Role.PLANNER, drive.site_id),
+        **_checks_and_alerts(drive),
+    }
+    return render(request, "portal/drive.html", context)
+
+
+def _awaits_adjustment(readings: list[ShownReading], fitted: BeltSet | None, now: datetime) -> bool:
+    """Whoever has just found the drive out of band is still at it, and measures next what they leave."""
+    newest = next((shown.reading for shown in readings if not shown.reading.voided_at), None)
+    if newest is None or (fitted and newest.measured_at < fitted.fitted_at):
+        return False
+    return newest.verdict != Verdict.OK and now - newest.measured_at < VISIT_LENGTH
+
+
+def _checks_and_alerts(drive: Drive) -> dict[str, Any]:
+    recent = list(drive.checks.exclude(status=CheckStatus.CANCELLED).order_by("-due_at")[:LISTED_ROWS])
+    waiting = [check for check in reversed(recent) if check.status == CheckStatus.OPEN]
+    alerts = list(drive.alerts.order_by("-pk")[:LISTED_ROWS])
+    return {
+        "checks": waiting + [check for check in recent if check.status != CheckStatus.OPEN],
+        "due_check": next((check for check in waiting if check.state != "upcoming"), None),
+        "alerts": alerts,
+        "open_alerts": [alert for alert in alerts if alert.resolved_at is None],
+    }

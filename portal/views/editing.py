@@ -1,0 +1,139 @@
+"""Creating, changing and retiring drives, machines and sites."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import require_global_admin, require_role, require_role_anywhere, user_of
+from accounts.models import Role, Site, User
+from config.forms import Form, posted
+from drives.forms import DriveForm, InputsForm, MachineForm, SiteForm
+from drives.models import Drive, Machine
+from drives.pages import drive_for
+from drives.set_values import work_out
+from drives.wording import notice_text
+from measurements import plant
+from portal.drawing import draw
+
+
+def drive_edit(request: HttpRequest, pk: int | None = None, machine_id: int | None = None) -> HttpResponse:
+    user = user_of(request)
+    drive = drive_for(request, pk, Role.PLANNER) if pk else None
+    machine = drive.machine if drive else _machine(user, machine_id)
+    require_role_anywhere(user, Role.PLANNER)
+    form = DriveForm(posted(request), user=user, drive=drive, machine=machine)
+    if saved := form.attempt(lambda data: _save_drive(user, drive, machine, data)):
+        messages.success(request, _("Saved."))
+        return redirect(saved)
+    return render(request, "portal/drive_form.html", {"form": form, "drive": drive, "machine": machine})
+
+
+@transaction.atomic
+def _save_drive(user: User, drive: Drive | None, machine: Machine | None, data: dict[str, Any]) -> Drive:
+    if "machine_name" in data:
+        named = {"site": data.pop("site"), "name": data.pop("machine_name"), "area": data.pop("area")}
+        if machine is None or any(getattr(machine, name) != value for name, value in named.items()):
+            machine = plant.machine_named(actor=user, **named)
+    return plant.save_drive(actor=user, drive=drive, changes={**data, "machine": machine})
+
+
+@require_POST
+def preview(request: HttpRequest, machine_id: int | None = None) -> HttpResponse:
+    """The set values of a form that is still being filled in."""
+    machines = Machine.objects.visible_to(user_of(request))
+    hours = {"hours_per_day": get_object_or_404(machines, pk=machine_id).hours_per_day} if machine_id else {}
+    form = InputsForm(request.POST)
+    values = form.attempt(lambda _data: work_out(form.inputs() | hours))
+    context: dict[str, Any] = {"form": form, "values": values}
+    if values:
+        context |= {
+            "drawing": draw(values),
+            "warnings": [notice_text(notice) for notice in values["warnings"]],
+        }
+    return render(request, "portal/_preview.html", context)
+
+
+def machine_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    user = user_of(request)
+    machine = _machine(user, pk)
+    require_role_anywhere(user, Role.PLANNER)
+    form = MachineForm(posted(request), user=user, machine=machine)
+    if saved := form.attempt(lambda data: plant.save_machine(actor=user, machine=machine, changes=data)):
+        messages.success(request, _("Saved."))
+        return redirect(saved)
+    title = _("Edit machine") if machine else _("New machine")
+    return render(request, "form_page.html", {"form": form, "title": title, "parent": machine})
+
+
+def site_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    user = user_of(request)
+    site = _site(user, pk) if pk else None
+    if site is None:
+        require_global_admin(user)
+    form = SiteForm(posted(request), site=site)
+    if form.attempt(lambda data: plant.save_site(actor=user, site=site, changes=data)):
+        messages.success(request, _("Saved."))
+        return redirect("sites")
+    return render(
+        request, "portal/site_form.html", {"form": form, "title": site or _("New site"), "site": site}
+    )
+
+
+def drive_retire(request: HttpRequest, pk: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.PLANNER)
+    lead = _("Its checks are cancelled and its alerts closed. Its record stays, and you can bring it back.")
+    return _retire(
+        request,
+        drive,
+        lead,
+        lambda changes: plant.save_drive(actor=user_of(request), drive=drive, changes=changes),
+    )
+
+
+def machine_retire(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    machine = _machine(user, pk)
+    lead = _("Its drives are retired with it. Their records stay, and you can bring them back.")
+    return _retire(
+        request,
+        machine,
+        lead,
+        lambda changes: plant.save_machine(actor=user, machine=machine, changes=changes),
+    )
+
+
+def site_retire(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    site = _site(user, pk)
+    lead = _("A retired site takes no new machines. You can bring it back.")
+    return _retire(
+        request, site, lead, lambda changes: plant.save_site(actor=user, site=site, changes=changes)
+    )
+
+
+def _retire(request: HttpRequest, row: Any, lead: str, save: Callable[[dict[str, Any]], Any]) -> HttpResponse:
+    """The form says which way it goes, so that pressing twice does not undo the first press."""
+    form = Form(posted(request))
+    if form.attempt(lambda _data: save({"retired": "restore" not in request.POST})):
+        return redirect(row)
+    return render(request, "portal/retire.html", {"form": form, "row": row, "lead": lead})
+
+
+def _machine(user: User, pk: int | None) -> Machine | None:
+    if pk is None:
+        return None
+    machine = get_object_or_404(Machine.objects.visible_to(user).select_related("site"), pk=pk)
+    require_role(user, Role.PLANNER, machine.site_id)
+    return machine
+
+
+def _site(user: User, pk: int) -> Site:
+    site = get_object_or_404(Site.objects.visible_to(user), pk=pk)
+    require_role(user, Role.ADMIN, site.pk)
+    return site

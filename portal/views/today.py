@@ -1,0 +1,61 @@
+"""Today's work: open alerts, and the checks that are overdue, due or about to open."""
+
+from collections import Counter, defaultdict
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Count, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from drives.models import Drive
+from measurements.models import Alert, Check, CheckStatus
+from measurements.presentation import ShownReading
+from portal.filters import PlaceFilter
+
+LISTED, LOOK_AHEAD = 15, timedelta(days=7)
+_AREA = "drive__machine__area"
+
+
+def today(request: HttpRequest) -> HttpResponse:
+    place, now = PlaceFilter(request), timezone.now()
+
+    def here(rows: Any) -> QuerySet:
+        visible: QuerySet = rows.visible_to(place.user).select_related("drive__machine", "drive__site")
+        return place.in_place(visible, site="drive__site_id", area=_AREA)
+
+    waiting = here(Check.objects).filter(status=CheckStatus.OPEN).order_by("due_at")
+    work = {
+        "alert": here(Alert.objects)
+        .filter(resolved_at=None)
+        .select_related("reading__revision")
+        .order_by("pk"),
+        "overdue": waiting.filter(due_at__lt=now),
+        "due": waiting.filter(opens_at__lte=now, due_at__gte=now),
+    }
+    by_area: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for state, rows in work.items():
+        for area, count in rows.order_by().values_list(_AREA).annotate(Count("drive", distinct=True)):
+            by_area[area][state] = count
+    context = {
+        "place": place,
+        "by_area": sorted(by_area.items()),
+        "totals": sum(by_area.values(), Counter[str]()),
+        "alerts": [(alert, ShownReading(alert.reading)) for alert in work["alert"][:LISTED]],
+        "overdue": _one_per_drive(work["overdue"]),
+        "due": _one_per_drive(work["due"]),
+        "upcoming": _one_per_drive(
+            waiting.filter(opens_at__range=(now, now + LOOK_AHEAD)).order_by("opens_at")
+        ),
+        "has_drives": bool(by_area) or Drive.objects.visible_to(place.user).exists(),
+    }
+    return render(request, "portal/today.html", context)
+
+
+def _one_per_drive(checks: QuerySet[Check]) -> list[Check]:
+    """One visit settles all of a drive's open checks, so the drive is listed once."""
+    first: dict[int, Check] = {}
+    for check in checks[: LISTED * 3]:
+        first.setdefault(check.drive_id, check)
+    return list(first.values())[:LISTED]

@@ -6,7 +6,9 @@ from accounts import api as accounts_api
 from config.api_docs import api_docs
 from drives import api as drives_api
 from measurements import api as measurements_api
+from measurements.inspections import urls as inspection_urls
 from portal import api as portal_api
+from portal.documents import urls as document_urls
 from rfid import api as rfid_api
 
 router = SimpleRouter()
@@ -26,6 +28,8 @@ api = [
     path("drives/<int:pk>/fittings/", measurements_api.FittingView.as_view()),
     path("drives/<int:pk>/label/", rfid_api.LabelView.as_view()),
     path("scans/", rfid_api.ScanView.as_view()),
+    *inspection_urls.api_urlpatterns,
+    *document_urls.api_urlpatterns,
     *router.urls,
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
 ]
@@ -35,6 +39,8 @@ urlpatterns = [
     path("api/docs/", api_docs, name="api-docs"),
     path("", include("accounts.urls")),
     path("", include("measurements.urls")),
+    path("", include(inspection_urls)),
+    path("", include(document_urls)),
     path("", include("rfid.urls")),
     path("", include("portal.urls")),
 ]

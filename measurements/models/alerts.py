@@ -1,0 +1,42 @@
+from typing import ClassVar
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import SiteQuerySet
+from drives.models import Drive
+from measurements.models.readings import Reading
+
+
+class AlertKind(models.TextChoices):
+    LOW = "low_tension", _("Tension too low")
+    HIGH = "high_tension", _("Tension too high")
+
+
+class AlertStatus(models.TextChoices):
+    OPEN = "open", _("Open")
+    ACKNOWLEDGED = "acknowledged", _("Acknowledged")
+    RESOLVED = "resolved", _("Resolved")
+
+
+class Alert(models.Model):
+    SITE_PATH: ClassVar = "drive__site_id"
+
+    drive = models.ForeignKey(Drive, models.PROTECT, related_name="alerts")
+    kind = models.CharField(max_length=16, choices=AlertKind)
+    status = models.CharField(max_length=12, choices=AlertStatus, default=AlertStatus.OPEN)
+    reading = models.ForeignKey(Reading, models.PROTECT, related_name="+", db_index=False)
+    raised_at = models.DateTimeField()
+    resolved_at = models.DateTimeField(null=True)
+
+    objects = SiteQuerySet["Alert"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["drive", "kind"], condition=models.Q(resolved_at=None), name="one_open_alert"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()

@@ -1,0 +1,69 @@
+from typing import Any, ClassVar
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import SiteQuerySet
+from drives.models import BeltSet, Drive
+from measurements.models.readings import Reading
+
+
+class CheckKind(models.TextChoices):
+    RUN_IN = "run_in", _("Run-in check")
+    FIRST_DAY = "first_day", _("First-day check")
+    PERIODIC = "periodic", _("Periodic check")
+
+
+class CheckStatus(models.TextChoices):
+    OPEN = "open", _("Open")
+    DONE = "done", _("Done")
+    MISSED = "missed", _("Missed")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Check(models.Model):
+    """A window in which a drive must be visited. `measurements.scheduling` derives these from the records."""
+
+    SITE_PATH: ClassVar = "drive__site_id"
+
+    drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks")
+    belt_set = models.ForeignKey(BeltSet, models.PROTECT, related_name="checks", db_index=False)
+    kind = models.CharField(max_length=12, choices=CheckKind)
+    sequence = models.PositiveIntegerField(default=1)
+    anchor_at = models.DateTimeField()
+    opens_at = models.DateTimeField()
+    due_at = models.DateTimeField()
+    status = models.CharField(max_length=10, choices=CheckStatus, default=CheckStatus.OPEN)
+    closed_at = models.DateTimeField(null=True)
+    reading = models.ForeignKey(Reading, models.PROTECT, null=True, related_name="+", db_index=False)
+    # When a sweep must next look at this check, so that an idle sweep reads one index entry.
+    notify_at = models.DateTimeField(null=True)
+
+    objects = SiteQuerySet["Check"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["belt_set", "kind", "sequence"], name="one_check_per_turn")
+        ]
+        indexes = [
+            models.Index(fields=["status", "due_at"]),
+            models.Index(fields=["status", "opens_at"]),
+            models.Index(fields=["notify_at"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    @property
+    def state(self) -> str:
+        """The status, with `open` told apart by the clock: upcoming, due or overdue."""
+        if self.status != CheckStatus.OPEN:
+            return self.status
+        now = timezone.now()
+        return "overdue" if now > self.due_at else "due" if now >= self.opens_at else "upcoming"
+
+    @property
+    def state_label(self) -> Any:
+        labels = {"overdue": _("Overdue"), "due": _("Due"), "upcoming": _("Upcoming")}
+        return labels.get(self.state) or self.get_status_display()

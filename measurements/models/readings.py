@@ -1,0 +1,61 @@
+import uuid
+from typing import ClassVar
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import SiteQuerySet
+from drives.models import Drive, Revision
+from measurements.models.people import person
+
+
+class Stage(models.TextChoices):
+    AS_FOUND = "as_found", _("As found")
+    AS_LEFT = "as_left", _("As left")
+
+
+class Method(models.TextChoices):
+    FREQUENCY = "frequency", _("Frequency")
+    GAUGE = "gauge", _("Gauge")
+
+
+class Verdict(models.TextChoices):
+    OK = "ok", _("OK")
+    LOW = "low", _("Too low")
+    HIGH = "high", _("Too high")
+
+
+class Reading(models.Model):
+    """One measurement, with the revision and band that judged it. Only ever voided, never changed."""
+
+    SITE_PATH: ClassVar = "drive__site_id"
+    # In one visit both readings share a time, and "as_found" sorts before "as_left".
+    ORDER: ClassVar = ("measured_at", "stage", "recorded_at")
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    drive = models.ForeignKey(Drive, models.PROTECT, related_name="readings", db_index=False)
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+", db_index=False)
+    measured_at = models.DateTimeField()
+    recorded_at = models.DateTimeField(default=timezone.now)
+    recorded_by = person()
+    stage = models.CharField(max_length=8, choices=Stage)
+    method = models.CharField(max_length=16, choices=Method)
+    values = models.JSONField()
+    tension_n = models.FloatField(null=True)
+    verdict = models.CharField(max_length=4, choices=Verdict)
+    target_n = models.FloatField()
+    band_low_n = models.FloatField()
+    band_high_n = models.FloatField()
+    notes = models.TextField(blank=True)
+    voided_at = models.DateTimeField(null=True)
+    voided_by = person()
+    void_reason = models.TextField(blank=True)
+
+    objects = SiteQuerySet["Reading"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["drive", "measured_at"]), models.Index(fields=["measured_at"])]
+
+    def __str__(self) -> str:
+        return f"{self.get_stage_display()}: {self.get_verdict_display()}"

@@ -1,7 +1,8 @@
 """The belt profiles and families of `tables/`, read once."""
 
 import csv
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -41,6 +42,15 @@ class Family:
 def read_table(name: str) -> list[dict[str, str]]:
     lines = (TABLES / f"{name}.csv").read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float | None:
+    """Linear, along rising `xs`. None beyond their ends, give or take a rounding error."""
+    if not xs[0] - 1e-9 <= x <= xs[-1] + 1e-9:
+        return None
+    upper = min(max(bisect_left(xs, x), 1), len(xs) - 1)
+    share = (x - xs[upper - 1]) / (xs[upper] - xs[upper - 1])
+    return (1 - share) * ys[upper - 1] + share * ys[upper]
 
 
 @cache

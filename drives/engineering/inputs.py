@@ -22,13 +22,31 @@ class DriveInputs:
     driver_rpm: float | None = None
     driver_diameter_mm: float | None = None
     driven_diameter_mm: float | None = None
+    driver_teeth: int | None = None
+    driven_teeth: int | None = None
     centre_distance_mm: float | None = None
+    # With idlers or more pulleys the span and the wrap are measured. Either idler implies `has_idlers`.
+    has_idlers: bool = False
+    outside_idler_mm: float | None = None
+    inside_idler_mm: float | None = None
+    ambient_min_c: float | None = None
+    ambient_max_c: float | None = None
+    oil_exposure: bool = False
+    special_design: bool = False
+    allowed_shaft_load_n: float | None = None
     # Each of these replaces the value that would be calculated or looked up.
     design_power_kw: float | None = None
     arc_factor: float | None = None
     span_mm: float | None = None
     mass_kg_per_m: float | None = None
+    wrap_angle_deg: float | None = None
+    # The machine maker's service value, as either or both.
     tension_n: float | None = None
+    frequency_hz: float | None = None
+
+    @property
+    def runs_over_idlers(self) -> bool:
+        return self.has_idlers or self.outside_idler_mm is not None or self.inside_idler_mm is not None
 
 
 class Limit(NamedTuple):
@@ -44,7 +62,7 @@ LIMITS = {
     "power_kw": Limit(0.001, 10_000, "_kw"),
     "service_factor": Limit(1, 5),
     "hours_per_day": Limit(0.01, 24),
-    "driver_rpm": Limit(0.1, 50_000, "_rpm"),
+    "driver_rpm": Limit(0, 50_000, "_rpm"),
     "driver_diameter_mm": Limit(10, 10_000, "_mm"),
     "driven_diameter_mm": Limit(10, 10_000, "_mm"),
     "centre_distance_mm": Limit(10, 20_000, "_mm"),
@@ -53,6 +71,15 @@ LIMITS = {
     "span_mm": Limit(10, 20_000, "_mm"),
     "mass_kg_per_m": Limit(0.001, 10, "_kg_per_m"),
     "tension_n": Limit(1, 50_000, "_n"),
+    "frequency_hz": Limit(0.5, 2_000, "_hz"),
+    "driver_teeth": Limit(6, 1_000, whole=True),
+    "driven_teeth": Limit(6, 1_000, whole=True),
+    "wrap_angle_deg": Limit(10, 350, "_deg"),
+    "outside_idler_mm": Limit(5, 10_000, "_mm"),
+    "inside_idler_mm": Limit(5, 10_000, "_mm"),
+    "ambient_min_c": Limit(-80, 250, "_c"),
+    "ambient_max_c": Limit(-80, 250, "_c"),
+    "allowed_shaft_load_n": Limit(1, 5_000_000, "_n"),
 }
 _NEVER_EMPTY = ("belt_count", "hours_per_day")
 _RANGE_TEMPLATES = {
@@ -61,7 +88,10 @@ _RANGE_TEMPLATES = {
     "_rpm": gettext_noop("Enter a speed from {minimum_rpm} to {maximum_rpm}."),
     "_mm": gettext_noop("Enter a size from {minimum_mm} to {maximum_mm}."),
     "_kg_per_m": gettext_noop("Enter a metre weight from {minimum_kg_per_m} to {maximum_kg_per_m}."),
-    "_n": gettext_noop("Enter a tension from {minimum_n} to {maximum_n}."),
+    "_n": gettext_noop("Enter a force from {minimum_n} to {maximum_n}."),
+    "_hz": gettext_noop("Enter a frequency from {minimum_hz} to {maximum_hz}."),
+    "_deg": gettext_noop("Enter an angle from {minimum_deg} to {maximum_deg}."),
+    "_c": gettext_noop("Enter a temperature from {minimum_c} to {maximum_c}."),
 }
 _WHOLE_TEMPLATE = gettext_noop("Enter a whole number from {minimum} to {maximum}.")
 
@@ -77,6 +107,10 @@ def check_limits(inputs: DriveInputs) -> None:
             template = _WHOLE_TEMPLATE if whole else _RANGE_TEMPLATES[unit]
             bounds = {f"minimum{unit}": minimum, f"maximum{unit}": maximum}
             raise refusal(field, "out_of_range", template, **bounds)
+    coldest_c, hottest_c = inputs.ambient_min_c, inputs.ambient_max_c
+    if coldest_c is not None and hottest_c is not None and coldest_c > hottest_c:
+        template = gettext_noop("The lowest temperature is above the highest.")
+        raise refusal("ambient_min_c", "temperatures_reversed", template)
     if inputs.load_class and inputs.load_class not in LOAD_CLASSES:
         raise refusal(
             "load_class",

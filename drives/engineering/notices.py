@@ -11,6 +11,12 @@ UNITS = {
     "_deg": "°",
     "_rpm": " rpm",
     "_kg_per_m": " kg/m",
+    "_hz": " Hz",
+    "_nm": " Nm",
+    "_pct": " %",
+    "_c": " °C",
+    "_mm_per_m": " mm/m",
+    "_h": " h",
 }
 
 

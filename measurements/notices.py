@@ -14,6 +14,7 @@ from drives.models import Drive
 from drives.register import locked_drive
 from measurements import outbox
 from measurements.bands import band_for
+from measurements.inspections.items import bush_text, pulley_text
 from measurements.methods import scales_for
 from measurements.models import Alert, Check, Message
 from measurements.presentation import Setting, ShownReading
@@ -41,7 +42,9 @@ def announce_due_checks(now: datetime) -> int:
 def _announce_check(check_id: int, drive_id: int, now: datetime) -> bool:
     drive = locked_drive(drive_id)
     check = (
-        Check.objects.select_related("belt_set__fitted_by").filter(pk=check_id, notify_at__lte=now).first()
+        Check.objects.select_related("belt_set__fitted_by", "checklist__recorded_by")
+        .filter(pk=check_id, notify_at__lte=now)
+        .first()
     )
     if check is None:  # another sweep, or a reading, came first
         return False
@@ -52,8 +55,14 @@ def _announce_check(check_id: int, drive_id: int, now: datetime) -> bool:
     if overdue or not any(person.email for person in recipients):
         recipients += _planners(drive)
     headline = (_("%(check)s is overdue") if overdue else _("%(check)s is due")) % {"check": check}
-    setting = Setting(scales_for(drive.revision.set_values)[0], band_for(drive.revision, at_fitting=False))
-    context = {"headline": headline, "tone": "bad" if overdue else "warn", "setting": setting, "check": check}
+    context: dict[str, Any] = {"headline": headline, "tone": "bad" if overdue else "warn", "check": check}
+    if check.checklist:
+        bushes = check.checklist.bushes_worked_on
+        context["bushes"] = [(pulley_text(name), bush_text(item["bush"])) for name, item in bushes.items()]
+    else:
+        context["setting"] = Setting(
+            scales_for(drive.revision.set_values)[0], band_for(drive.revision, at_fitting=False)
+        )
     occasion = f"check:{check.pk}:{'overdue' if overdue else 'open'}:{check.anchor_at.timestamp():.0f}"
     if overdue:
         outbox.withdraw(check.messages.exclude(occasion=occasion))
@@ -62,7 +71,7 @@ def _announce_check(check_id: int, drive_id: int, now: datetime) -> bool:
 
 
 def _fitter(check: Check, drive: Drive) -> list[User]:
-    fitter = check.belt_set.fitted_by
+    fitter = check.belt_set.fitted_by if check.belt_set else check.checklist and check.checklist.recorded_by
     return [fitter] if fitter and fitter.is_active and fitter.has_role(Role.TECHNICIAN, drive.site_id) else []
 
 

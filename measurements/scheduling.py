@@ -5,10 +5,11 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from drives.engineering.installation import BUSH_RECHECK_DUE_H, BUSH_RECHECK_OPENS_H
 from drives.models import BeltSet, Drive
 from measurements import outbox
 from measurements.clock import after_months, after_running
-from measurements.models import Check, CheckKind, CheckStatus, Message, Reading
+from measurements.models import Check, CheckKind, Checklist, ChecklistKind, CheckStatus, Message, Reading
 from measurements.planning import PlannedCheck, plan_checks
 
 
@@ -20,6 +21,11 @@ def readings_of(drive: Drive, belt_set: BeltSet) -> list[Reading]:
 
 
 def check_window(drive: Drive, kind: str, anchor_at: datetime) -> tuple[datetime, datetime]:
+    if kind == CheckKind.TAPER_BUSH:
+        return (
+            after_running(drive.machine, anchor_at, BUSH_RECHECK_OPENS_H),
+            after_running(drive.machine, anchor_at, BUSH_RECHECK_DUE_H),
+        )
     policy = drive.policy
     if kind == CheckKind.PERIODIC:
         return (
@@ -72,6 +78,47 @@ def reschedule(drive: Drive, belt_set: BeltSet) -> None:
 def reschedule_fitted_set(drive: Drive) -> None:
     for belt_set in drive.belt_sets.filter(removed_at=None):
         reschedule(drive, belt_set)
+
+
+def reschedule_bush_checks(drive: Drive) -> None:
+    """One check for each checklist that records work on a taper bush, whatever belts are on the drive."""
+    checklists = list(drive.checklists.select_related("bush_check").order_by("performed_at", "recorded_at"))
+    for index, checklist in enumerate(checklists):
+        if checklist.kind == ChecklistKind.BUSH_RECHECK or not checklist.bushes_worked_on:
+            continue
+        check = getattr(checklist, "bush_check", None) or Check(drive=drive, checklist=checklist)
+        if check.status in (CheckStatus.DONE, CheckStatus.MISSED):
+            window = check.opens_at, check.due_at
+        else:
+            window = check_window(drive, CheckKind.TAPER_BUSH, checklist.performed_at)
+        status, closed_at = _bush_check_status(checklist, checklists[index + 1 :], *window)
+        if status == CheckStatus.OPEN and drive.retired_at:
+            status, closed_at = CheckStatus.CANCELLED, drive.retired_at
+        _store(
+            check, PlannedCheck(CheckKind.TAPER_BUSH, 1, checklist.performed_at, *window, status, closed_at)
+        )
+
+
+def _bush_check_status(
+    checklist: Checklist, later: list[Checklist], opens_at: datetime, due_at: datetime
+) -> tuple[CheckStatus, datetime | None]:
+    if checklist.voided_at:
+        return CheckStatus.CANCELLED, checklist.voided_at
+    waiting = set(checklist.bushes_worked_on)
+    for record in later:
+        if record.voided_at:
+            continue
+        bushes = record.bushes_worked_on
+        if record.kind != ChecklistKind.BUSH_RECHECK:
+            # Tightened anew, and that checklist has its own check.
+            waiting -= set(bushes)
+            status = CheckStatus.MISSED if record.performed_at > due_at else CheckStatus.CANCELLED
+        elif record.performed_at >= opens_at:
+            waiting -= {name for name, item in bushes.items() if item["value"]}
+            status = CheckStatus.DONE
+        if not waiting:
+            return status, record.performed_at
+    return CheckStatus.OPEN, None
 
 
 def _store(check: Check, planned: PlannedCheck) -> None:

@@ -1,5 +1,6 @@
 from measurements.models.alerts import Alert, AlertKind, AlertStatus
 from measurements.models.checks import Check, CheckKind, CheckStatus
+from measurements.models.inspections import Checklist, ChecklistKind, Finding, Outcome
 from measurements.models.messages import Message, MessageStatus
 from measurements.models.readings import Method, Reading, Stage, Verdict
 
@@ -10,9 +11,13 @@ __all__ = [
     "Check",
     "CheckKind",
     "CheckStatus",
+    "Checklist",
+    "ChecklistKind",
+    "Finding",
     "Message",
     "MessageStatus",
     "Method",
+    "Outcome",
     "Reading",
     "Stage",
     "Verdict",

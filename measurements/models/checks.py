@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import SiteQuerySet
 from drives.models import BeltSet, Drive
+from measurements.models.inspections import Checklist
 from measurements.models.readings import Reading
 
 
@@ -13,6 +14,7 @@ class CheckKind(models.TextChoices):
     RUN_IN = "run_in", _("Run-in check")
     FIRST_DAY = "first_day", _("First-day check")
     PERIODIC = "periodic", _("Periodic check")
+    TAPER_BUSH = "taper_bush", _("Taper bush re-check")
 
 
 class CheckStatus(models.TextChoices):
@@ -28,7 +30,9 @@ class Check(models.Model):
     SITE_PATH: ClassVar = "drive__site_id"
 
     drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks")
-    belt_set = models.ForeignKey(BeltSet, models.PROTECT, related_name="checks", db_index=False)
+    # A tension check follows from a belt set. A taper bush check follows from a checklist, and outlives belts.
+    belt_set = models.ForeignKey(BeltSet, models.PROTECT, null=True, related_name="checks", db_index=False)
+    checklist = models.OneToOneField(Checklist, models.PROTECT, null=True, related_name="bush_check")
     kind = models.CharField(max_length=12, choices=CheckKind)
     sequence = models.PositiveIntegerField(default=1)
     anchor_at = models.DateTimeField()

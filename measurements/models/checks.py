@@ -30,7 +30,7 @@ class Check(models.Model):
     SITE_PATH: ClassVar = "drive__site_id"
 
     drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks")
-    # A tension check follows from a belt set. A taper bush check follows from a checklist, and outlives belts.
+    # A tension check follows from a belt set; a taper bush check from a checklist, and it outlives belts.
     belt_set = models.ForeignKey(BeltSet, models.PROTECT, null=True, related_name="checks", db_index=False)
     checklist = models.OneToOneField(Checklist, models.PROTECT, null=True, related_name="bush_check")
     kind = models.CharField(max_length=12, choices=CheckKind)

@@ -36,7 +36,7 @@ def _yes_or_no(label: Any, unanswered: Any = None) -> forms.TypedChoiceField:
 
 class RecordForm(Form):
     id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4, required=False)
-    performed_at = LocalTimeField(label=_("Done at"), required=False, help_text=_("Leave empty for now."))
+    performed_at = LocalTimeField(label=_("Done at"), required=False, help_text=_("Empty means now."))
     notes = _text(_("Notes"))
 
     def show(self, error: Any) -> None:
@@ -79,7 +79,7 @@ class ChecklistForm(RecordForm):
             self.sections = (
                 (_("Safety and condition"), tuple(names["question"]), False),
                 (_("Taper bushes, if there are any"), tuple(names["bush"]), True),
-                (_("Alignment, if you measured it"), tuple(names["measurement"]), False),
+                (_("Alignment by straight edge, if measured"), tuple(names["measurement"]), False),
                 details,
             )
 

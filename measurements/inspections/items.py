@@ -40,8 +40,8 @@ ITEMS = {
         Item("driver_bush_torqued", _("Motor pulley's bush tightened to its torque"), "bush"),
         Item("driven_bush_torqued", _("Driven pulley's bush tightened to its torque"), "bush"),
         Item("shaft_deviation_deg", _("Angle between the shafts"), "measurement"),
-        Item("driver_offset_mm", _("Motor pulley's gap to the straight edge"), "measurement"),
-        Item("driven_offset_mm", _("Driven pulley's gap to the straight edge"), "measurement"),
+        Item("driver_offset_mm", _("Motor pulley's offset"), "measurement"),
+        Item("driven_offset_mm", _("Driven pulley's offset"), "measurement"),
     )
 }
 _NOT_ASKED = {

@@ -4,7 +4,7 @@ import pytest
 
 from measurements.inspections.diagnosis import evidence_for, ranked_causes
 from measurements.inspections.records import record_checklist, void_record
-from measurements.readings import void_reading
+from measurements.readings import Entry, record_visit, void_reading
 from tests.plant import at, fit, make_drive, measure
 
 
@@ -53,6 +53,9 @@ def test_a_failed_item_counts_until_it_is_put_right(drive):
     ("changes", "symptom", "cause"),
     [
         ({"driver_diameter_mm": 125, "power_kw": 10}, "cracked", "small_pulley"),
+        ({"ambient_max_c": 140}, "cracked", "heat"),
+        ({"ambient_min_c": -55}, "cracked", "cold"),
+        ({"allowed_shaft_load_n": 5000}, "noisy", "high_tension"),
         ({"load_class": "very_heavy"}, "vibrating", "shock_load"),
         ({"high_starting_torque": True}, "flank_wear", "starting_torque"),
         # About 1884 mm between the shafts, against 2 × (280 + 500) = 1560 mm.
@@ -97,3 +100,20 @@ def test_the_api_ranks_causes_and_stores_a_finding_once(api, drive):
     assert list(api.post("/api/v1/findings/", {**body, "cause": "heat"}).json()) == ["id"]
     assert list(api.post("/api/v1/findings/", {**body, "cause": "jammed"}).json()) == ["cause"]
     assert len(api.get("/api/v1/findings/?symptom=cracked").json()["results"]) == 1
+
+
+@pytest.mark.parametrize(("found_hz", "cause"), [(16, "low_tension"), (20.2, "overloaded")])
+def test_slip_points_to_overload_only_when_the_belts_are_tight(drive, found_hz, cause):
+    measure(drive, found_hz, at(hours=1))
+    # 1.5 % slip: 827.4 is 98.5 % of 840.
+    speeds = {
+        "driver_idle_rpm": 1500,
+        "driven_idle_rpm": 840,
+        "driver_loaded_rpm": 1500,
+        "driven_loaded_rpm": 827.4,
+    }
+    record_visit(
+        actor=None, drive=drive, entries=[Entry(method="slip", values=speeds, measured_at=at(hours=2))]
+    )
+    assert supported(drive, "noisy") == [cause]
+    assert supported(drive, "cracked") == ["slip"]

@@ -3,7 +3,9 @@
 from .belts import Belt
 from .catalogue import Family, families
 from .designations import parse_belt
+from .facts import describe_belt
 from .inputs import LIMITS, LOAD_CLASSES, DriveInputs
+from .loads import Dynamic
 from .methods import (
     SLIP_CRITICAL_PCT,
     SLIP_WARNING_PCT,
@@ -17,9 +19,13 @@ from .methods import (
     sensors_for,
     slip_pct,
 )
-from .notices import UNITS, DriveError, Notice
+from .notices import UNITS, DriveError, Fact, Notice
+from .rig import RigLength, length_from_rig, rig_profiles
 from .set_values import SetValues, Target, calculate
+from .steps import Step
 from .tension import span_frequency_hz, span_tension_n
+from .timing import Rating, rate
+from .working import show_working
 
 __all__ = [
     "LIMITS",
@@ -30,21 +36,31 @@ __all__ = [
     "Belt",
     "DriveError",
     "DriveInputs",
+    "Dynamic",
+    "Fact",
     "Family",
     "Instrument",
     "Notice",
+    "Rating",
+    "RigLength",
     "SetValues",
+    "Step",
     "Target",
     "calculate",
     "deflection_mm",
     "deflection_tension_n",
+    "describe_belt",
     "families",
     "gauges_for",
     "length_addition_mm_per_m",
     "length_addition_range_n",
     "length_addition_tension_n",
+    "length_from_rig",
     "parse_belt",
+    "rate",
+    "rig_profiles",
     "sensors_for",
+    "show_working",
     "slip_pct",
     "span_frequency_hz",
     "span_tension_n",

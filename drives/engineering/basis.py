@@ -1,21 +1,32 @@
-"""Where a drive's service tension comes from: the machine maker, or the V-belt formula."""
+"""Where a drive's tension comes from: the machine maker, a formula, or the guideline table."""
 
 from dataclasses import dataclass
 
 from . import factors
-from .catalogue import Profile
-from .geometry import OpenDrive
+from .drive_setup import Setup
+from .guideline import guideline_band
 from .inputs import LIMITS, DriveInputs
+from .layout import Layout
 from .notices import DriveError, Notice, gettext_noop, refusal
-from .tension import belt_speed_m_s, static_tension_n
+from .tension import TIMING_TENSION_SHARE, circumferential_force_n, span_tension_n, static_tension_n
+
+MAKER_VALUES_MISMATCH = 0.02
 
 _MISSING = {
     "power_kw": gettext_noop("Enter the motor's power, or the machine maker's belt tension."),
     "driver_rpm": gettext_noop("Enter the speed of the driver pulley."),
     "driver_diameter_mm": gettext_noop("Enter the diameter of the driver pulley."),
     "driven_diameter_mm": gettext_noop("Enter the diameter of the driven pulley."),
+    "driver_teeth": gettext_noop("Enter the number of teeth of the driver pulley."),
+    "wrap_angle_deg": gettext_noop(
+        "With idlers or more pulleys, enter the measured wrap on the small pulley."
+    ),
+    "span_mm": gettext_noop("A frequency holds for one length of span. Enter the measured span."),
     "mass_kg_per_m": gettext_noop(
         "The manual gives no metre weight for this belt. Enter the belt maker's figure, per belt or rib."
+    ),
+    "tension_n": gettext_noop(
+        "The manual has no tension rule for this belt. Enter the machine maker's tension or frequency."
     ),
 }
 
@@ -26,42 +37,163 @@ class Basis:
 
     name: str
     tension_n: float
+    initial_n: float | None = None  # where it is not the family's multiple of the service tension
     arc_factor: float | None = None
     service_factor: float | None = None
     design_power_kw: float | None = None
 
 
-def find_basis(
-    inputs: DriveInputs, profile: Profile, drive: OpenDrive | None, strand_count: int, warnings: list[Notice]
-) -> Basis:
-    if inputs.tension_n is not None:
-        return Basis(name="maker", tension_n=inputs.tension_n)
-    return _calculated(inputs, profile, drive, strand_count, warnings)
+def find_basis(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
+    inputs = setup.inputs
+    if (tension_n := _makers_tension_n(setup, layout)) is not None:
+        return _from_maker(setup, layout, tension_n)
+    if setup.family.rule == "maker":
+        raise _missing("tension_n")
+    if setup.is_timing:
+        return _by_timing_rule(setup)
+    if inputs.power_kw is None and inputs.design_power_kw is None:
+        band = guideline_band(setup, warnings)
+        return Basis(name="guideline", tension_n=band.service_n, initial_n=band.initial_n)
+    return _by_v_belt_formula(setup, layout, warnings)
 
 
-def _calculated(
-    inputs: DriveInputs, profile: Profile, drive: OpenDrive | None, strand_count: int, warnings: list[Notice]
-) -> Basis:
-    design_power_kw, service_factor = inputs.design_power_kw, None
-    if design_power_kw is None:
-        service_factor = inputs.service_factor or _table_service_factor(inputs, warnings)
-        design_power_kw = _required("power_kw", inputs.power_kw) * service_factor
-    speed_m_s = belt_speed_m_s(
-        rpm=_required("driver_rpm", inputs.driver_rpm),
-        diameter_mm=_required("driver_diameter_mm", inputs.driver_diameter_mm),
+def timing_force_n(setup: Setup) -> float | None:
+    """F_U per belt, from the motor's power. The design power stands in only where that is not given."""
+    power_kw = setup.inputs.power_kw or setup.inputs.design_power_kw
+    if power_kw is None or not setup.speed_m_s:
+        return None
+    return circumferential_force_n(power_kw=power_kw, speed_m_s=setup.speed_m_s) / setup.strand_count
+
+
+def _makers_tension_n(setup: Setup, layout: Layout) -> float | None:
+    given_n, frequency_hz = setup.inputs.tension_n, setup.inputs.frequency_hz
+    if frequency_hz is None:
+        return given_n
+    tension_n = span_tension_n(
+        frequency_hz=frequency_hz,
+        span_mm=_required("span_mm", layout.span_mm),
+        mass_kg_per_m=_required("mass_kg_per_m", setup.mass_kg_per_m),
     )
-    # A measured span and an arc factor together stand in for the layout.
-    if drive is None and inputs.span_mm is None:
-        raise _missing("driven_diameter_mm")
-    arc_factor = inputs.arc_factor or _table_arc_factor(drive)
-    mass_kg_per_m = _required("mass_kg_per_m", inputs.mass_kg_per_m or profile.mass_kg_per_m)
-    tension_n = static_tension_n(
-        design_power_kw=design_power_kw,
+    if not LIMITS["tension_n"].minimum <= tension_n <= LIMITS["tension_n"].maximum:
+        template = gettext_noop(
+            "On this span that is a tension of {tension_n}, which cannot be right. "
+            "Check the frequency, the span and the metre weight."
+        )
+        raise refusal("frequency_hz", "tension_impossible", template, tension_n=tension_n)
+    if given_n is not None and abs(tension_n / given_n - 1) > MAKER_VALUES_MISMATCH:
+        template = gettext_noop(
+            "On this span that is a tension of {tension_n}, not the {given_n} entered. "
+            "Enter only one of the two."
+        )
+        raise refusal("frequency_hz", "maker_values_disagree", template, tension_n=tension_n, given_n=given_n)
+    return given_n or tension_n
+
+
+def _from_maker(setup: Setup, layout: Layout, tension_n: float) -> Basis:
+    """The load, where it is known, still gives the running forces and the share of the rating."""
+    service_factor, design_power_kw = _design_power(setup)
+    ratio = layout.difference_over_centres
+    arc_factor = None
+    if design_power_kw and setup.family.rule == "v_belt" and ratio is not None:
+        arc_factor = setup.inputs.arc_factor or factors.arc_factor(difference_over_centres=ratio)
+    return Basis(
+        name="maker",
+        tension_n=tension_n,
         arc_factor=arc_factor,
-        strand_count=strand_count,
-        speed_m_s=speed_m_s,
-        centrifugal_factor=profile.centrifugal_factor or mass_kg_per_m,
+        service_factor=service_factor,
+        design_power_kw=design_power_kw,
     )
+
+
+def _by_timing_rule(setup: Setup) -> Basis:
+    inputs = setup.inputs
+    if inputs.driver_rpm == 0:
+        template = gettext_noop(
+            "At standstill the power gives no tension. Enter the machine maker's tension."
+        )
+        raise refusal("tension_n", "standstill", template)
+    service_factor, design_power_kw = _design_power(setup)
+    _required("power_kw", design_power_kw)
+    _required("driver_rpm", inputs.driver_rpm)
+    tension_n = TIMING_TENSION_SHARE * _required("driver_teeth", timing_force_n(setup))
+    _check_possible(inputs, tension_n)
+    return Basis(
+        name="calculated", tension_n=tension_n, service_factor=service_factor, design_power_kw=design_power_kw
+    )
+
+
+def _by_v_belt_formula(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
+    inputs = setup.inputs
+    service_factor, design_power_kw = _design_power(setup)
+    if service_factor and not inputs.service_factor and not inputs.load_class:
+        template = gettext_noop(
+            "A service factor of {factor} was assumed, for a medium load. "
+            "Enter the drive's real service factor or its load class."
+        )
+        warnings.append(Notice("service_factor_assumed", template, {"factor": service_factor}))
+    _required("driver_rpm", inputs.driver_rpm)
+    speed_m_s = _required("driver_diameter_mm", setup.speed_m_s)
+    # A measured span, with an arc factor or a wrap, stands in for the layout.
+    if layout.span_mm is None and not inputs.runs_over_idlers:
+        raise _missing("driven_diameter_mm")
+    arc_factor = inputs.arc_factor or _table_arc_factor(inputs, layout)
+    mass_kg_per_m = _required("mass_kg_per_m", setup.mass_kg_per_m)
+    tension_n = static_tension_n(
+        design_power_kw=_required("power_kw", design_power_kw),
+        arc_factor=arc_factor,
+        strand_count=setup.strand_count,
+        speed_m_s=speed_m_s,
+        centrifugal_factor=setup.profile.centrifugal_factor or mass_kg_per_m,
+    )
+    _check_possible(inputs, tension_n)
+    if setup.profile.kind == "ribbed":
+        template = gettext_noop(
+            "The manual has no rule for ribbed belts, so this is its V-belt formula, applied per rib. "
+            "If the machine maker gives a tension or frequency, enter that."
+        )
+        warnings.append(Notice("ribbed_formula", template))
+    return Basis(
+        name="calculated",
+        tension_n=tension_n,
+        arc_factor=arc_factor,
+        service_factor=service_factor,
+        design_power_kw=design_power_kw,
+    )
+
+
+def _design_power(setup: Setup) -> tuple[float | None, float | None]:
+    """c2 and P_B. The table of c2 is for V-belts, so a timing belt gets one only when it is asked for."""
+    inputs = setup.inputs
+    if inputs.design_power_kw is not None or inputs.power_kw is None:
+        return None, inputs.design_power_kw
+    if setup.family.rule != "v_belt" and not inputs.service_factor and not inputs.load_class:
+        return None, inputs.power_kw
+    factor = inputs.service_factor or factors.service_factor(
+        load_class=inputs.load_class or "medium",
+        high_starting_torque=inputs.high_starting_torque,
+        hours_per_day=inputs.hours_per_day,
+    )
+    return factor, inputs.power_kw * factor
+
+
+def _table_arc_factor(inputs: DriveInputs, layout: Layout) -> float:
+    if layout.wrap_angle_deg is None or layout.difference_over_centres is None:
+        raise _missing("wrap_angle_deg" if inputs.runs_over_idlers else "driven_diameter_mm")
+    factor = factors.arc_factor(difference_over_centres=layout.difference_over_centres)
+    if factor is None:
+        raise refusal(
+            "arc_factor",
+            "arc_factor_outside_table",
+            gettext_noop(
+                "The belt wraps only {angle_deg} of the small pulley, which is outside the arc factor table. "
+                "Move the pulleys further apart, or enter the belt maker's arc factor (arc_factor)."
+            ),
+            angle_deg=layout.wrap_angle_deg,
+        )
+    return factor
+
+
+def _check_possible(inputs: DriveInputs, tension_n: float) -> None:
     if tension_n > LIMITS["tension_n"].maximum:
         raise refusal(
             "power_kw" if inputs.design_power_kw is None else "design_power_kw",
@@ -72,45 +204,6 @@ def _calculated(
             ),
             tension_n=tension_n,
         )
-    return Basis(
-        name="calculated",
-        tension_n=tension_n,
-        arc_factor=arc_factor,
-        service_factor=service_factor,
-        design_power_kw=design_power_kw,
-    )
-
-
-def _table_service_factor(inputs: DriveInputs, warnings: list[Notice]) -> float:
-    factor = factors.service_factor(
-        load_class=inputs.load_class or "medium",
-        high_starting_torque=inputs.high_starting_torque,
-        hours_per_day=inputs.hours_per_day,
-    )
-    if not inputs.load_class:
-        template = gettext_noop(
-            "A service factor of {factor} was assumed, for a medium load. "
-            "Enter the drive's real service factor or its load class."
-        )
-        warnings.append(Notice("service_factor_assumed", template, {"factor": factor}))
-    return factor
-
-
-def _table_arc_factor(drive: OpenDrive | None) -> float:
-    if drive is None:
-        raise _missing("driven_diameter_mm")
-    factor = factors.arc_factor(difference_over_centres=drive.difference_over_centres)
-    if factor is None:
-        raise refusal(
-            "arc_factor",
-            "arc_factor_outside_table",
-            gettext_noop(
-                "The belt wraps only {angle_deg} of the small pulley, which is outside the arc factor table. "
-                "Move the pulleys further apart, or enter the belt maker's arc factor (arc_factor)."
-            ),
-            angle_deg=drive.wrap_angle_deg,
-        )
-    return factor
 
 
 def _required(field: str, value: float | None) -> float:

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from .belts import MM_PER_INCH, Belt, is_possible_length, v_belt
 from .catalogue import Profile, profiles
 from .notices import DriveError, gettext_noop, refusal
+from .other_designations import read_other_belts
 
 MAXIMUM_CHARACTERS = 60
 MAXIMUM_RIBS = 20
@@ -38,14 +39,21 @@ def _parse(text: str) -> Belt:
     compact = _SPACE_NOT_BETWEEN_DIGITS.sub("", " ".join(text.upper().translate(_LOOKALIKES).split()))
     if not compact:
         raise refusal("belt", "required", gettext_noop("Enter the belt as printed on it, such as SPB 4000."))
+    if others := read_other_belts(compact):
+        if len(others) > 1:
+            template = gettext_noop("This could be more than one belt. Enter one of: {candidates}.")
+            candidates = ", ".join(belt.designation for belt in others)
+            raise refusal("belt", "belt_ambiguous", template, candidates=candidates)
+        return others[0]
     if match := _v_belt_pattern().fullmatch(compact):
         return _read_v_belt(match)
     raise refusal(
         "belt",
         "belt_unknown",
         gettext_noop(
-            "This is not a known V-belt or kraftband. Enter profile and length as printed on the belt, "
-            "such as SPB 4000, B75, 17x1900 Li, 5VX1000 or 3/5V1400."
+            "This is not a known belt. Enter profile and length as printed on the belt, "
+            "such as SPB 4000, B75, 17x1900 Li, 5VX1000, 3/5V1400, 1200-8M-30, 450L100 or 6 PJ 1600. "
+            "For a profile of your own, choose that as the belt family."
         ),
     )
 
@@ -112,7 +120,9 @@ def _read_sizes(match: re.Match[str], ribs: int | None) -> Belt:
 
 
 def _mismatch(one: Belt, other: Belt) -> float:
-    return abs(one.length_mm / other.length_mm - 1) if one.profile == other.profile else 1.0
+    if one.profile != other.profile or not one.length_mm or not other.length_mm:
+        return 1.0
+    return abs(one.length_mm / other.length_mm - 1)
 
 
 def _candidates(match: re.Match[str], n: int, ribs: int | None) -> list[Belt]:

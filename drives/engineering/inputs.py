@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .notices import gettext_noop, refusal
+from .notices import DriveError, gettext_noop, refusal
 
 LOAD_CLASSES = ("light", "medium", "heavy", "very_heavy")
+SLOWEST_RPM = 0.1  # apart from 0, at which a timing belt holds a load
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +97,11 @@ _RANGE_TEMPLATES = {
 _WHOLE_TEMPLATE = gettext_noop("Enter a whole number from {minimum} to {maximum}.")
 
 
+def too_slow() -> DriveError:
+    bounds = {"minimum_rpm": SLOWEST_RPM, "maximum_rpm": LIMITS["driver_rpm"].maximum}
+    return refusal("driver_rpm", "out_of_range", _RANGE_TEMPLATES["_rpm"], **bounds)
+
+
 def check_limits(inputs: DriveInputs) -> None:
     """Checks every value that is given, used or not: a stored mistake would matter after the next edit."""
     for field, (minimum, maximum, unit, whole) in LIMITS.items():
@@ -107,6 +113,8 @@ def check_limits(inputs: DriveInputs) -> None:
             template = _WHOLE_TEMPLATE if whole else _RANGE_TEMPLATES[unit]
             bounds = {f"minimum{unit}": minimum, f"maximum{unit}": maximum}
             raise refusal(field, "out_of_range", template, **bounds)
+    if inputs.driver_rpm and inputs.driver_rpm < SLOWEST_RPM:
+        raise too_slow()
     coldest_c, hottest_c = inputs.ambient_min_c, inputs.ambient_max_c
     if coldest_c is not None and hottest_c is not None and coldest_c > hottest_c:
         template = gettext_noop("The lowest temperature is above the highest.")

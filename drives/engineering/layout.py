@@ -1,22 +1,48 @@
 """Lays a belt on a drive's pulleys, and refuses what cannot be built."""
 
-from .belts import Belt
+import math
+from dataclasses import dataclass
+
+from .drive_setup import Setup
 from .geometry import OpenDrive, belt_length_mm, centre_distance_mm
-from .inputs import DriveInputs
 from .notices import Notice, gettext_noop, refusal
 
 # As a share of the belt's length: more than its tolerance (about 1 %), less than the step to the next size.
 LENGTH_MISMATCH = 0.015
 SPAN_MISMATCH = 0.05
+WRAP_MISMATCH_DEG = 5
 
 
-def lay_out(inputs: DriveInputs, belt: Belt, warnings: list[Notice]) -> OpenDrive | None:
-    """None unless both pulleys are known."""
-    if inputs.driver_diameter_mm is None or inputs.driven_diameter_mm is None:
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """Measured values where there are any, else those of two pulleys. None: not known."""
+
+    centre_distance_mm: float | None
+    span_mm: float | None
+    wrap_angle_deg: float | None
+
+    @property
+    def difference_over_centres(self) -> float | None:
+        """(D − d) / a of the two pulleys that have this wrap. Negative above 180°."""
+        return None if self.wrap_angle_deg is None else 2 * math.cos(math.radians(self.wrap_angle_deg / 2))
+
+
+def lay_out(setup: Setup, warnings: list[Notice]) -> Layout:
+    drive = _open_drive(setup, warnings)
+    return Layout(
+        centre_distance_mm=drive.centre_distance_mm if drive else setup.inputs.centre_distance_mm,
+        span_mm=_span_mm(setup, drive, warnings),
+        wrap_angle_deg=_wrap_angle_deg(setup, drive, warnings),
+    )
+
+
+def _open_drive(setup: Setup, warnings: list[Notice]) -> OpenDrive | None:
+    """None unless the belt runs on two known pulleys alone."""
+    if setup.driver_mm is None or setup.driven_mm is None:
         return None
-    small_mm, large_mm = sorted((inputs.driver_diameter_mm, inputs.driven_diameter_mm))
+    small_mm, large_mm = sorted((setup.driver_mm, setup.driven_mm))
     touching_mm = (small_mm + large_mm) / 2
-    given_mm = inputs.centre_distance_mm
+    given_mm, length_mm = setup.inputs.centre_distance_mm, setup.belt.length_mm
     if given_mm is not None and given_mm <= touching_mm:
         raise refusal(
             "centre_distance_mm",
@@ -24,8 +50,14 @@ def lay_out(inputs: DriveInputs, belt: Belt, warnings: list[Notice]) -> OpenDriv
             gettext_noop("The pulleys would overlap. Their centres must be more than {minimum_mm} apart."),
             minimum_mm=touching_mm,
         )
+    if setup.inputs.runs_over_idlers:
+        return None
+    if length_mm is None:
+        return (
+            OpenDrive(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=given_mm) if given_mm else None
+        )
     shortest_mm = belt_length_mm(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=touching_mm)
-    if belt.length_mm <= shortest_mm:
+    if length_mm <= shortest_mm:
         raise refusal(
             "belt",
             "belt_too_short",
@@ -33,13 +65,13 @@ def lay_out(inputs: DriveInputs, belt: Belt, warnings: list[Notice]) -> OpenDriv
                 "The belt is too short for these pulleys: it is {length_mm} long, "
                 "and they would overlap with less than {minimum_mm}."
             ),
-            length_mm=belt.length_mm,
+            length_mm=length_mm,
             minimum_mm=shortest_mm,
         )
-    derived_mm = centre_distance_mm(small_mm=small_mm, large_mm=large_mm, length_mm=belt.length_mm)
+    derived_mm = centre_distance_mm(small_mm=small_mm, large_mm=large_mm, length_mm=length_mm)
     if given_mm is not None:
         needed_mm = belt_length_mm(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=given_mm)
-        if abs(needed_mm - belt.length_mm) > LENGTH_MISMATCH * belt.length_mm:
+        if abs(needed_mm - length_mm) > LENGTH_MISMATCH * length_mm:
             template = gettext_noop(
                 "This belt gives a centre distance of {expected_mm}, not the {given_mm} entered and used. "
                 "Check the belt, the pulleys and the centre distance."
@@ -49,13 +81,11 @@ def lay_out(inputs: DriveInputs, belt: Belt, warnings: list[Notice]) -> OpenDriv
     return OpenDrive(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=given_mm or derived_mm)
 
 
-def free_span_mm(
-    inputs: DriveInputs, belt: Belt, drive: OpenDrive | None, warnings: list[Notice]
-) -> float | None:
-    """The measured span if there is one, else that of the layout."""
-    if inputs.span_mm is None:
+def _span_mm(setup: Setup, drive: OpenDrive | None, warnings: list[Notice]) -> float | None:
+    given_mm, length_mm = setup.inputs.span_mm, setup.belt.length_mm
+    if given_mm is None:
         return drive.span_mm if drive else None
-    if inputs.span_mm >= belt.length_mm / 2:
+    if length_mm is not None and given_mm >= length_mm / 2:
         raise refusal(
             "span_mm",
             "span_too_long",
@@ -63,14 +93,29 @@ def free_span_mm(
                 "The span is the free belt between two pulleys. "
                 "It is less than half the belt: under {maximum_mm}."
             ),
-            maximum_mm=belt.length_mm / 2,
+            maximum_mm=length_mm / 2,
         )
-    if drive and abs(inputs.span_mm / drive.span_mm - 1) > SPAN_MISMATCH:
+    if drive and abs(given_mm / drive.span_mm - 1) > SPAN_MISMATCH:
         template = gettext_noop(
             "Two pulleys alone give a span of {expected_mm}, not the {given_mm} entered and used. "
             "Unless the drive has an idler, check the span."
         )
         warnings.append(
-            Notice("span_mismatch", template, {"expected_mm": drive.span_mm, "given_mm": inputs.span_mm})
+            Notice("span_mismatch", template, {"expected_mm": drive.span_mm, "given_mm": given_mm})
         )
-    return inputs.span_mm
+    return given_mm
+
+
+def _wrap_angle_deg(setup: Setup, drive: OpenDrive | None, warnings: list[Notice]) -> float | None:
+    given_deg = setup.inputs.wrap_angle_deg
+    if given_deg is None:
+        return drive.wrap_angle_deg if drive else None
+    if drive and abs(given_deg - drive.wrap_angle_deg) > WRAP_MISMATCH_DEG:
+        template = gettext_noop(
+            "Two pulleys alone give a wrap of {expected_deg}, not the {given_deg} entered and used. "
+            "Unless the drive has an idler, check the wrap."
+        )
+        warnings.append(
+            Notice("wrap_mismatch", template, {"expected_deg": drive.wrap_angle_deg, "given_deg": given_deg})
+        )
+    return given_deg

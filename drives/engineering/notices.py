@@ -35,6 +35,12 @@ class Notice:
         return self.template.format(**{name: _in_english(name, value) for name, value in self.params.items()})
 
 
+@dataclass(frozen=True)
+class Fact:
+    label: Notice
+    value: Notice
+
+
 class DriveError(ValueError):
     """A drive that cannot be calculated. `field` names the `DriveInputs` field to correct."""
 
@@ -45,6 +51,14 @@ class DriveError(ValueError):
 
     def __str__(self) -> str:
         return str(self.notice)
+
+
+def notice(code: str, template: str, /, **params: float | int | str) -> Notice:
+    return Notice(code, template, params)
+
+
+def fact(label: str, template: str, /, **params: float | int | str) -> Fact:
+    return Fact(Notice("label", label), Notice("value", template, params))
 
 
 def refusal(field: str, code: str, template: str, /, **params: float | int | str) -> DriveError:

@@ -1,24 +1,32 @@
 """From a drive's data to the values a technician sets."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from . import methods
 from .basis import find_basis
-from .belts import Belt
-from .catalogue import Family, families, families_of, profiles
-from .design_warnings import design_warnings
-from .designations import parse_belt
-from .inputs import DriveInputs, check_limits
-from .layout import free_span_mm, lay_out
-from .notices import Notice, gettext_noop, refusal
-from .tension import INITIAL_TENSION_FACTOR, belt_speed_m_s, span_frequency_hz, static_shaft_load_n
-
-HIGHEST_BELT_SPEED_M_S = 100
+from .design_warnings import design_warnings, missing_data_warnings, shaft_load_warnings, timing_warnings
+from .drive_setup import Setup, set_up
+from .inputs import DriveInputs
+from .layout import Layout, lay_out
+from .loads import Dynamic, dynamic_loads, rating_of, static_load_n
+from .notices import Notice
+from .tension import (
+    TIMING_DEFLECTION_PER_SPAN,
+    TIMING_TENSION_SHARE,
+    TIMING_TEST_FORCE_SHARE,
+    span_frequency_hz,
+)
+from .timing import Rating
 
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
     tension_n: float  # per belt or rib
     frequency_hz: float | None
+    deflection_mm: float | None
+    test_force_n: float | None
+    length_addition_mm_per_m: float | None
     static_shaft_load_n: float | None  # of the whole set
 
 
@@ -29,8 +37,14 @@ class SetValues:
     basis: str
     belt: str
     profile: str
+    family: str
     initial: Target
     service: Target
+    dynamic: Dynamic | None
+    rating: Rating | None
+    methods: tuple[str, ...]  # best first
+    stiffness_n: float | None  # EA of the deflection model
+    stretch_column: str | None  # of Table 84
     belt_speed_m_s: float | None
     centre_distance_mm: float | None
     wrap_angle_deg: float | None
@@ -42,136 +56,116 @@ class SetValues:
     design_power_kw: float | None
     driver_diameter_mm: float | None
     driven_diameter_mm: float | None
+    driver_teeth: int | None
+    driven_teeth: int | None
     driven_rpm: float | None
+    has_idlers: bool
+    allowed_shaft_load_n: float | None
     maintenance_free: bool
     warnings: tuple[Notice, ...]
 
 
+class _DeflectionTest(NamedTuple):
+    force_n: float
+    stiffness_n: float
+
+
 def calculate(inputs: DriveInputs) -> SetValues:
     """Raises `DriveError` for a drive that is impossible or lacks data."""
-    belt = parse_belt(inputs.belt)
-    check_limits(inputs)
-    profile = profiles(kraftband=belt.ribs is not None)[belt.profile]
-    family = _family(inputs.belt_family, belt)
-    strand_count = _strand_count(inputs, belt)
+    setup = set_up(inputs)
     warnings: list[Notice] = []
-    drive = lay_out(inputs, belt, warnings)
-    wrap_angle_deg = drive.wrap_angle_deg if drive else None
-    span_mm = free_span_mm(inputs, belt, drive, warnings)
-    speed_m_s = _belt_speed_m_s(inputs)
-    mass_kg_per_m = inputs.mass_kg_per_m or profile.mass_kg_per_m
-    basis = find_basis(inputs, profile, drive, strand_count, warnings)
-    warnings += design_warnings(inputs, profile, family, speed_m_s=speed_m_s, tension_n=basis.tension_n)
-    if span_mm is None:
-        template = gettext_noop("To get a frequency, enter both pulley diameters or the measured span.")
-        warnings.append(Notice("span_unknown", template))
-    if mass_kg_per_m is None:
-        template = gettext_noop("To get a frequency, enter the belt maker's metre weight, per belt or rib.")
-        warnings.append(Notice("mass_unknown", template))
-
-    def target(tension_n: float) -> Target:
-        frequency_hz = shaft_load_n = None
-        if span_mm is not None and mass_kg_per_m is not None:
-            frequency_hz = span_frequency_hz(
-                tension_n=tension_n, mass_kg_per_m=mass_kg_per_m, span_mm=span_mm
-            )
-        if wrap_angle_deg is not None:
-            shaft_load_n = static_shaft_load_n(
-                tension_n=tension_n, wrap_angle_deg=wrap_angle_deg, strand_count=strand_count
-            )
-        return Target(tension_n=tension_n, frequency_hz=frequency_hz, static_shaft_load_n=shaft_load_n)
-
+    layout = lay_out(setup, warnings)
+    basis = find_basis(setup, layout, warnings)
+    test = _deflection_test(setup, basis.tension_n) if layout.span_mm else None
+    # Table 84 is for plain rubber belts, not for plastic, punched or coated ones of the same profile.
+    column = setup.profile.stretch_column if setup.family.rule == "v_belt" else None
+    initial_n = basis.initial_n or setup.family.initial_factor * basis.tension_n
+    initial, service = (_target(setup, layout, test, column, each) for each in (initial_n, basis.tension_n))
+    dynamic, rating = dynamic_loads(setup, layout, basis), rating_of(setup, layout, basis)
+    warnings += design_warnings(setup, tension_n=basis.tension_n)
+    warnings += timing_warnings(setup, basis, rating)
+    warnings += shaft_load_warnings(inputs, initial.static_shaft_load_n, dynamic)
+    warnings += missing_data_warnings(setup, layout)
     return SetValues(
         basis=basis.name,
-        belt=belt.designation,
-        profile=belt.profile,
-        initial=target(INITIAL_TENSION_FACTOR * basis.tension_n),
-        service=target(basis.tension_n),
-        belt_speed_m_s=speed_m_s,
-        centre_distance_mm=drive.centre_distance_mm if drive else inputs.centre_distance_mm,
-        wrap_angle_deg=wrap_angle_deg,
-        span_mm=span_mm,
+        belt=setup.belt.designation,
+        profile=setup.belt.profile,
+        family=setup.family.slug,
+        initial=initial,
+        service=service,
+        dynamic=dynamic,
+        rating=rating,
+        methods=_methods(setup, service),
+        stiffness_n=test.stiffness_n if test else None,
+        stretch_column=column,
+        belt_speed_m_s=setup.speed_m_s,
+        centre_distance_mm=layout.centre_distance_mm,
+        wrap_angle_deg=layout.wrap_angle_deg,
+        span_mm=layout.span_mm,
         arc_factor=basis.arc_factor,
-        mass_kg_per_m=mass_kg_per_m,
-        strand_count=strand_count,
+        mass_kg_per_m=setup.mass_kg_per_m,
+        strand_count=setup.strand_count,
         service_factor=basis.service_factor,
         design_power_kw=basis.design_power_kw,
-        driver_diameter_mm=inputs.driver_diameter_mm,
-        driven_diameter_mm=inputs.driven_diameter_mm,
-        driven_rpm=_driven_rpm(inputs),
-        maintenance_free=family.maintenance_free,
+        driver_diameter_mm=setup.driver_mm,
+        driven_diameter_mm=setup.driven_mm,
+        driver_teeth=setup.driver_teeth,
+        driven_teeth=setup.driven_teeth,
+        driven_rpm=setup.pulley_rpm(setup.driven_mm),
+        has_idlers=inputs.runs_over_idlers,
+        allowed_shaft_load_n=inputs.allowed_shaft_load_n,
+        maintenance_free=setup.family.maintenance_free,
         warnings=tuple(warnings),
     )
 
 
-def _family(slug: str, belt: Belt) -> Family:
-    fitting = families_of(belt.profile)
-    if not slug:
-        return fitting[0]
-    family = families().get(slug)
-    if family is not None and family in fitting:
-        return family
-    choices = ", ".join(each.slug for each in fitting)
-    if family is None:
-        template = gettext_noop("This belt family is not known. Leave it empty, or choose one of: {choices}.")
-        raise refusal("belt_family", "family_unknown", template, choices=choices)
-    raise refusal(
-        "belt_family",
-        "family_mismatch",
-        gettext_noop(
-            "{family} has no profile {profile}. Leave the family empty, or choose one of: {choices}."
-        ),
-        family=family.name,
-        profile=belt.profile,
-        choices=choices,
+def _deflection_test(setup: Setup, tension_n: float) -> _DeflectionTest | None:
+    if setup.is_timing:
+        force_n = TIMING_TEST_FORCE_SHARE * tension_n / TIMING_TENSION_SHARE
+        stiffness_n = methods.stiffness_through_n(
+            tension_n=tension_n, test_force_n=force_n, deflection_per_span=TIMING_DEFLECTION_PER_SPAN
+        )
+        return _DeflectionTest(force_n, stiffness_n)
+    profile = setup.profile
+    if setup.family.rule == "v_belt" and profile.test_force_n and profile.stiffness_column:
+        return _DeflectionTest(
+            profile.test_force_n, methods.column_stiffness_n(column=profile.stiffness_column)
+        )
+    return None
+
+
+def _target(
+    setup: Setup, layout: Layout, test: _DeflectionTest | None, column: str | None, tension_n: float
+) -> Target:
+    span_mm, mass_kg_per_m = layout.span_mm, setup.mass_kg_per_m
+    frequency_hz = deflection_mm = addition = None
+    if span_mm and mass_kg_per_m:
+        frequency_hz = span_frequency_hz(tension_n=tension_n, mass_kg_per_m=mass_kg_per_m, span_mm=span_mm)
+    if span_mm and test:
+        deflection_mm = methods.deflection_mm(
+            tension_n=tension_n, test_force_n=test.force_n, span_mm=span_mm, stiffness_n=test.stiffness_n
+        )
+    if column:
+        addition = methods.length_addition_mm_per_m(tension_n=tension_n, column=column)
+    return Target(
+        tension_n=tension_n,
+        frequency_hz=frequency_hz,
+        deflection_mm=deflection_mm,
+        test_force_n=test.force_n if test else None,
+        length_addition_mm_per_m=addition,
+        static_shaft_load_n=static_load_n(setup, layout, tension_n),
     )
 
 
-def _strand_count(inputs: DriveInputs, belt: Belt) -> int:
-    """z: the belts, or the ribs, that share the load."""
-    if inputs.rib_count is None:
-        return inputs.belt_count * (belt.ribs or 1)
-    if belt.ribs is None:
-        if inputs.rib_count != inputs.belt_count:
-            raise refusal(
-                "rib_count",
-                "ribs_on_single_belt",
-                gettext_noop(
-                    "{belt} is a single belt. Leave the ribs empty, or enter a kraftband such as 3/5V1400."
-                ),
-                belt=belt.designation,
-            )
-    # One band is the one named, and each of the others has at least two ribs.
-    elif inputs.rib_count < (fewest := belt.ribs + 2 * (inputs.belt_count - 1)):
-        raise refusal(
-            "rib_count",
-            "too_few_ribs",
-            gettext_noop("Enter the ribs of all kraftbands together. This set has at least {minimum}."),
-            minimum=fewest,
-        )
-    return inputs.rib_count
-
-
-def _belt_speed_m_s(inputs: DriveInputs) -> float | None:
-    if inputs.driver_rpm is None or inputs.driver_diameter_mm is None:
-        return None
-    speed_m_s = belt_speed_m_s(diameter_mm=inputs.driver_diameter_mm, rpm=inputs.driver_rpm)
-    if speed_m_s > HIGHEST_BELT_SPEED_M_S:
-        raise refusal(
-            "driver_rpm",
-            "speed_impossible",
-            gettext_noop(
-                "The belt would run at {speed_m_s}, and none runs above {maximum_m_s}. "
-                "Check the speed and the driver pulley."
-            ),
-            speed_m_s=speed_m_s,
-            maximum_m_s=HIGHEST_BELT_SPEED_M_S,
-        )
-    return speed_m_s
-
-
-def _driven_rpm(inputs: DriveInputs) -> float | None:
-    """Without slip."""
-    if inputs.driver_rpm is None or inputs.driver_diameter_mm is None or inputs.driven_diameter_mm is None:
-        return None
-    return inputs.driver_rpm * inputs.driver_diameter_mm / inputs.driven_diameter_mm
+def _methods(setup: Setup, service: Target) -> tuple[str, ...]:
+    # A gauge is made for one narrow belt. On a wide one it is only the last resort.
+    is_wide = setup.is_timing or setup.belt.ribs is not None
+    applies = {
+        "frequency": service.frequency_hz is not None,
+        "gauge": not is_wide or service.frequency_hz is None,
+        "deflection": service.deflection_mm is not None,
+        "length_addition": service.length_addition_mm_per_m is not None,
+        "slip": not setup.is_timing,
+    }
+    order = ("frequency", "deflection", "length_addition", "gauge", "slip") if is_wide else applies
+    return tuple(method for method in order if applies[method])

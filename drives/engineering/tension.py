@@ -2,8 +2,10 @@
 
 import math
 
-# New V-belts are fitted tighter, because they relax in their first hours.
-INITIAL_TENSION_FACTOR = 1.3
+# The rule of Optibelt's rubber timing belt manual, as shares of the circumferential force and of the span.
+TIMING_TENSION_SHARE = 0.55
+TIMING_TEST_FORCE_SHARE = 1 / 20
+TIMING_DEFLECTION_PER_SPAN = 1 / 50
 
 
 def belt_speed_m_s(*, diameter_mm: float, rpm: float) -> float:
@@ -26,6 +28,26 @@ def static_tension_n(
 def static_shaft_load_n(*, tension_n: float, wrap_angle_deg: float, strand_count: int) -> float:
     """S_a = 2 T sin(β / 2) z"""
     return 2 * tension_n * math.sin(math.radians(wrap_angle_deg / 2)) * strand_count
+
+
+def tight_side_n(*, design_power_kw: float, arc_factor: float, speed_m_s: float) -> float:
+    """S1 = 1020 P_B / (c1 v), of the whole set."""
+    return 1020 * design_power_kw / (arc_factor * speed_m_s)
+
+
+def slack_side_n(*, design_power_kw: float, arc_factor: float, speed_m_s: float) -> float:
+    """S2 = 1000 (1.02 − c1) P_B / (c1 v), of the whole set."""
+    return 1000 * (1.02 - arc_factor) * design_power_kw / (arc_factor * speed_m_s)
+
+
+def dynamic_shaft_load_n(*, tight_n: float, slack_n: float, wrap_angle_deg: float) -> float:
+    """√(S1² + S2² − 2 S1 S2 cos β). The cosine is negative on an ordinary drive, so the two add up."""
+    return math.sqrt(tight_n**2 + slack_n**2 - 2 * tight_n * slack_n * math.cos(math.radians(wrap_angle_deg)))
+
+
+def circumferential_force_n(*, power_kw: float, speed_m_s: float) -> float:
+    """F_U = 1000 P / v"""
+    return 1000 * power_kw / speed_m_s
 
 
 def span_frequency_hz(*, tension_n: float, mass_kg_per_m: float, span_mm: float) -> float:

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drives.engineering import DriveError, parse_belt
-from drives.engineering.catalogue import profiles
+from drives.engineering.catalogue import other_profiles, profiles
 
 # Text, canonical text, ribs, then inside, datum and outside length worked out from the conversion tables.
 SPELLINGS = [
@@ -87,6 +87,7 @@ def test_working_length_is_on_the_line_of_the_pulley_diameters(text, profile, le
         ("5V/15N 2540", ["5V 2540", "5V 1000"]),
         ("8 × SPB 4000", ["enter SPB 4000", "8-SPB 4000"]),
         ("4-8V 3750/25J 8000", ["4-8V 3750", "4-8V 8000 La"]),
+        ("450L37", ["450L037", "37 PL 1143"]),
         ("B75/13x1900", ["B 75", "A 1900 Li"]),
     ],
 )
@@ -109,6 +110,9 @@ def test_ambiguous_text_lists_its_candidates(text, candidates):
         ("SPB 75", "belt_length_out_of_range"),
         ("SPB 40000", "belt_length_out_of_range"),
         ("8V 9500 Ld", "length_not_convertible"),
+        ("1200-8M", "width_missing"),
+        ("1200-8M-0", "width_out_of_range"),
+        ("PJ 1600", "ribs_missing"),
         ("HB75", "ribs_missing"),
         ("0/5V1400", "ribs_out_of_range"),
         ("21/5V1400", "ribs_out_of_range"),
@@ -133,8 +137,50 @@ near_designations = st.builds(
 )
 
 
-@settings(max_examples=1500, derandomize=True, deadline=None)
-@given(near_designations | st.text(max_size=70))
+OTHER_BELTS = [
+    ("1200-8M-30", "1200-8M-30", "8M", 1200, None, 30),
+    ("HTD 1200 8M 30", "1200-8M-30", "8M", 1200, None, 30),
+    ("12008M30", "1200-8M-30", "8M", 1200, None, 30),
+    ("14M-1400-55", "1400-14M-55", "14M", 1400, None, 55),
+    ("450L100", "450L100", "L", 1143, None, 25.4),
+    ("124 L 037", "124L037", "L", 314.325, None, 9.4),
+    ("700XXH200", "700XXH200", "XXH", 1778, None, 50.8),
+    ("25 AT10/1500", "25 AT10/1500", "AT10", 1500, None, 25),
+    ("10T5-500", "10 T5/500", "T5", 500, None, 10),
+    ("6 PJ 1600", "6 PJ 1600", "PJ", 1600, 6, None),
+    ("630J6", "6 PJ 1600.2", "PJ", 1600.2, 6, None),
+    ("1065M6", "6 PM 2705.1", "PM", 2705.1, 6, None),
+    ("AVX10x1000", "AVX10x1000", "AVX10", 982, None, None),
+    ("17A 1000", "17A 1000", "17A", 990, None, None),
+    ("HBB 2000", "BB 2000", "BB", None, None, None),
+    ("25x22x5000", "25x22 5000", "25x22", None, None, None),
+    ("RR 8x1000", "RR8x1000", "RR8", 1000, None, None),
+    ("HF 50x2000", "HF 50x2000", "HF", 2000, None, 50),
+]
+
+
+@pytest.mark.parametrize(("text", "designation", "profile", "datum", "ribs", "width"), OTHER_BELTS)
+def test_reads_the_other_kinds_of_belt(text, designation, profile, datum, ribs, width):
+    belt = parse_belt(text)
+    assert (belt.designation, belt.profile, belt.ribs, belt.width_mm) == (designation, profile, ribs, width)
+    assert belt.datum_length_mm == pytest.approx(datum, abs=0.01)
+    spread = "".join(char if char.isdigit() else f" {char}\t" for char in text)
+    assert parse_belt(text.lower()) == parse_belt(spread) == parse_belt(designation) == belt
+
+
+near_other_designations = st.builds(
+    "{}{}{}{}{}{}".format,
+    st.just("") | st.integers(1, 50) | st.integers(50, 22_000),
+    st.sampled_from(["", "-", " "]),
+    st.sampled_from([*other_profiles(), "J", "K", "M"]),
+    st.sampled_from(["", "-", "x", " 40x"]),
+    st.integers(1, 300) | st.integers(300, 22_000),
+    st.sampled_from(["", "", ".5"]),
+)
+
+
+@settings(max_examples=2500, derandomize=True, deadline=None)
+@given(near_designations | near_other_designations | st.text(max_size=70))
 def test_text_is_refused_or_has_a_designation_that_reads_back(text):
     try:
         belt = parse_belt(text)

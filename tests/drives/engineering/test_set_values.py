@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drives.engineering import LIMITS, DriveError, DriveInputs, Notice, calculate, families
+from drives.engineering import LIMITS, DriveError, DriveInputs, Notice, calculate, families, show_working
 
 FAN = DriveInputs(
     belt="SPB 4000",
@@ -120,8 +120,10 @@ def test_given_centres_and_metre_weight_are_used():
     assert values.service.frequency_hz == pytest.approx(30)
 
 
-def test_only_red_power_is_maintenance_free():
-    assert [slug for slug, family in families().items() if family.maintenance_free] == ["red-power-3"]
+def test_red_power_is_the_only_maintenance_free_v_belt():
+    assert [slug for slug, each in families().items() if each.maintenance_free and each.rule != "timing"] == [
+        "red-power-3"
+    ]
     assert fan(belt_family="red-power-3").maintenance_free
     assert not fan().maintenance_free
 
@@ -136,6 +138,22 @@ def test_only_red_power_is_maintenance_free():
         ({"driven_diameter_mm": 139}, ["pulley_below_minimum"]),
         ({"driver_rpm": 2970}, ["speed_above_maximum"]),
         ({"driver_rpm": 2970, "belt_family": "red-power-3"}, []),
+        ({"ambient_min_c": -40, "ambient_max_c": 70, "oil_exposure": True}, []),
+        ({"ambient_min_c": -41, "ambient_max_c": 71}, ["temperature_high", "temperature_low"]),
+        ({"ambient_min_c": -35, "ambient_max_c": 90, "special_design": True}, ["temperature_low"]),
+        ({"belt": "B 4000 Ld", "oil_exposure": True}, ["oil"]),
+        ({"belt": "B 4000 Ld", "oil_exposure": True, "special_design": True}, []),
+        (
+            {"belt": "SPB 8000", "driven_diameter_mm": 140, "driver_diameter_mm": 1500, "driver_rpm": 300},
+            ["ratio_above_maximum"],
+        ),
+        ({"outside_idler_mm": 300, "span_mm": 700, "wrap_angle_deg": 190}, ["outside_idler"]),
+        ({"outside_idler_mm": 300, "span_mm": 700, "wrap_angle_deg": 190, "belt_family": "red-power-3"}, []),
+        ({"inside_idler_mm": 100, "wrap_angle_deg": 160}, ["inside_idler", "span_unknown"]),
+        ({"wrap_angle_deg": 120}, ["wrap_mismatch"]),
+        # New belts load the shaft with 2 · 783 N · sin 85.4° · 8 = 12 490 N.
+        ({"allowed_shaft_load_n": 12_400}, ["shaft_load"]),
+        ({"allowed_shaft_load_n": 12_600}, []),
         ({"belt_count": 1}, ["tension_above_table"]),
         ({"mass_kg_per_m": 1.56}, ["mass_mismatch"]),
     ],
@@ -164,7 +182,16 @@ def test_warnings(changes, expected):
         ({"rib_count": 18}, "rib_count", "ribs_on_single_belt"),
         ({"belt": "3-SPB 4000", "rib_count": 3}, "rib_count", "too_few_ribs"),
         ({"belt": "3/5VX1400"}, "mass_kg_per_m", "required"),
-        ({"power_kw": None}, "power_kw", "required"),
+        ({"power_kw": None, "driver_diameter_mm": 400}, "power_kw", "must_be_calculated"),
+        ({"driver_teeth": 30}, "driver_teeth", "teeth_without_timing_belt"),
+        ({"has_idlers": True}, "wrap_angle_deg", "required"),
+        ({"frequency_hz": 20.2, "tension_n": 700}, "frequency_hz", "maker_values_disagree"),
+        ({"frequency_hz": 202}, "frequency_hz", "tension_impossible"),
+        ({"frequency_hz": 20, "driven_diameter_mm": None}, "span_mm", "required"),
+        ({"ambient_min_c": 30, "ambient_max_c": 20}, "ambient_min_c", "temperatures_reversed"),
+        ({"belt": "BB 4000"}, "tension_n", "required"),
+        ({"belt": "Kühler", "belt_family": "own"}, "belt", "own_name_invalid"),
+        ({"belt": "x" * 25, "belt_family": "own"}, "belt", "own_name_invalid"),
         ({"driver_rpm": None}, "driver_rpm", "required"),
         ({"driver_diameter_mm": None}, "driver_diameter_mm", "required"),
         ({"driven_diameter_mm": None}, "driven_diameter_mm", "required"),
@@ -179,7 +206,8 @@ def test_impossible_drive_blames_its_field(changes, field, code):
 
 @pytest.mark.parametrize("field", LIMITS)
 def test_each_number_must_be_positive_finite_and_within_reason(field):
-    for value in (0, -1, math.nan, math.inf, -math.inf, 1e-300, 1e9, 10**400):
+    too_small = (-100,) if field.endswith("_c") else (0, -1, 1e-300)
+    for value in (*too_small, math.nan, math.inf, -math.inf, 1e9, 10**400):
         error = refusal_of(replace(FAN, **{field: value}))
         assert (error.field, error.notice.code) == (field, "out_of_range")
 
@@ -201,12 +229,26 @@ def any_number(field):
 @settings(max_examples=1000, derandomize=True, deadline=None)
 @given(
     st.sampled_from(
-        ["SPB 4000", "5x500", "E 660", "4-8V 3750", "3/5VX1400", "DX 200", "3/HD300", "XPZ 3000"]
+        [
+            "SPB 4000",
+            "5x500",
+            "E 660",
+            "4-8V 3750",
+            "3/5VX1400",
+            "DX 200",
+            "3/HD300",
+            "XPZ 3000",
+            "4000-8M-30",
+            "1500L100",
+            "12 PL 4000",
+            "RR 8x4000",
+        ]
     ),
+    st.sampled_from(["", "", "", "own", "alpha-flex-rf", "alpha-torque-st"]),
     st.lists(st.one_of([any_number(field) for field in LIMITS]), max_size=6),
 )
-def test_any_drive_is_refused_or_gives_finite_json(belt, changes):
-    inputs = replace(FAN, belt=belt, **dict(changes))
+def test_any_drive_is_refused_or_gives_finite_json(belt, family, changes):
+    inputs = replace(FAN, belt=belt, belt_family=family, **dict(changes))
     try:
         values = calculate(inputs)
     except DriveError:
@@ -215,4 +257,6 @@ def test_any_drive_is_refused_or_gives_finite_json(belt, changes):
         assert "{" not in str(error)
     else:
         stored = json.loads(json.dumps(asdict(values), allow_nan=False))
-        assert 0 < stored["service"]["tension_n"] < stored["initial"]["tension_n"]
+        assert 0 < stored["service"]["tension_n"] <= stored["initial"]["tension_n"]
+        assert {"frequency", "gauge"} & set(values.methods)
+        assert all(math.isfinite(step.result) for step in show_working(inputs))

@@ -1,0 +1,189 @@
+"""A drive's inputs, checked and joined with the catalogue."""
+
+import math
+from dataclasses import dataclass
+
+from . import timing
+from .belts import Belt, own_belt, profile_of
+from .catalogue import OWN, Family, Profile, families, families_of
+from .designations import parse_belt
+from .inputs import DriveInputs, check_limits, too_slow
+from .notices import gettext_noop, refusal
+from .tension import belt_speed_m_s
+
+HIGHEST_BELT_SPEED_M_S = 100
+# A toothed pulley's outside diameter is up to about two thirds of a tooth short of its pitch diameter.
+TEETH_MISMATCH = 0.75
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    inputs: DriveInputs
+    belt: Belt
+    profile: Profile
+    family: Family
+    strand_count: int
+    driver_mm: float | None
+    driven_mm: float | None
+    driver_teeth: int | None
+    driven_teeth: int | None
+    speed_m_s: float | None
+    listed_mass_kg_per_m: float | None
+
+    @property
+    def mass_kg_per_m(self) -> float | None:
+        return self.inputs.mass_kg_per_m or self.listed_mass_kg_per_m
+
+    @property
+    def is_timing(self) -> bool:
+        return self.family.rule == "timing"
+
+    @property
+    def small_mm(self) -> float | None:
+        """Where only one pulley is known, it counts as the small one."""
+        return min(filter(None, (self.driver_mm, self.driven_mm)), default=None)
+
+    @property
+    def small_teeth(self) -> int | None:
+        return min(filter(None, (self.driver_teeth, self.driven_teeth)), default=None)
+
+    def pulley_rpm(self, diameter_mm: float | None) -> float | None:
+        """Without slip."""
+        if self.inputs.driver_rpm is None or self.driver_mm is None or diameter_mm is None:
+            return None
+        return self.inputs.driver_rpm * (self.driver_mm / diameter_mm)
+
+
+def identify(text: str, family_slug: str) -> tuple[Belt, Family]:
+    if family_slug == OWN:
+        return own_belt(text), families()[OWN]
+    belt = parse_belt(text)
+    return belt, _family(family_slug, belt)
+
+
+def listed_mass_kg_per_m(belt: Belt, family: Family) -> float | None:
+    """Per belt or rib. None where the catalogue has no figure."""
+    profile = profile_of(belt)
+    if family.data_sheet and belt.width_mm:
+        return timing.data_sheet(family.data_sheet).mass_kg_per_m(belt.width_mm)
+    if not family.has_profile_weight or profile.mass_kg_per_m is None:
+        return None
+    if profile.mass_width_mm and belt.width_mm:
+        return profile.mass_kg_per_m * belt.width_mm / profile.mass_width_mm
+    return profile.mass_kg_per_m
+
+
+def set_up(inputs: DriveInputs) -> Setup:
+    belt, family = identify(inputs.belt, inputs.belt_family)
+    check_limits(inputs)
+    profile = profile_of(belt)
+    if inputs.driver_rpm == 0 and profile.pitch_mm is None:
+        raise too_slow()
+    driver_mm, driver_teeth = _pulley("driver_teeth", inputs.driver_diameter_mm, inputs.driver_teeth, profile)
+    driven_mm, driven_teeth = _pulley("driven_teeth", inputs.driven_diameter_mm, inputs.driven_teeth, profile)
+    return Setup(
+        inputs=inputs,
+        belt=belt,
+        profile=profile,
+        family=family,
+        strand_count=_strand_count(inputs, belt),
+        driver_mm=driver_mm,
+        driven_mm=driven_mm,
+        driver_teeth=driver_teeth,
+        driven_teeth=driven_teeth,
+        speed_m_s=_belt_speed_m_s(inputs.driver_rpm, driver_mm),
+        listed_mass_kg_per_m=listed_mass_kg_per_m(belt, family),
+    )
+
+
+def _pulley(
+    field: str, diameter_mm: float | None, teeth: int | None, profile: Profile
+) -> tuple[float | None, int | None]:
+    """The diameter and the teeth, each from the other where the belt has a pitch."""
+    if profile.pitch_mm is None:
+        if teeth is not None:
+            template = gettext_noop("Teeth apply only to a listed timing belt. Enter the pulley's diameter.")
+            raise refusal(field, "teeth_without_timing_belt", template)
+        return diameter_mm, None
+    mm_per_tooth = profile.pitch_mm / math.pi
+    if teeth is None:
+        return diameter_mm, None if diameter_mm is None else max(1, round(diameter_mm / mm_per_tooth))
+    if diameter_mm is not None and abs(diameter_mm / mm_per_tooth - teeth) > TEETH_MISMATCH:
+        raise refusal(
+            field,
+            "teeth_mismatch",
+            gettext_noop(
+                "A pulley of {teeth} teeth has a pitch diameter of {expected_mm}, not {given_mm}. "
+                "Enter only one of the two."
+            ),
+            teeth=teeth,
+            expected_mm=teeth * mm_per_tooth,
+            given_mm=diameter_mm,
+        )
+    return teeth * mm_per_tooth, teeth
+
+
+def _family(slug: str, belt: Belt) -> Family:
+    fitting = families_of(belt.profile)
+    if not slug:
+        return fitting[0]
+    family = families().get(slug)
+    if family is not None and family in fitting:
+        return family
+    choices = ", ".join(each.slug for each in fitting)
+    if family is None:
+        template = gettext_noop("This belt family is not known. Leave it empty, or choose one of: {choices}.")
+        raise refusal("belt_family", "family_unknown", template, choices=choices)
+    raise refusal(
+        "belt_family",
+        "family_mismatch",
+        gettext_noop(
+            "{family} has no profile {profile}. Leave the family empty, or choose one of: {choices}."
+        ),
+        family=family.name,
+        profile=belt.profile,
+        choices=choices,
+    )
+
+
+def _strand_count(inputs: DriveInputs, belt: Belt) -> int:
+    """z: the belts, or the ribs, that share the load."""
+    if inputs.rib_count is None:
+        return inputs.belt_count * (belt.ribs or 1)
+    if belt.ribs is None:
+        if inputs.rib_count != inputs.belt_count:
+            raise refusal(
+                "rib_count",
+                "ribs_on_single_belt",
+                gettext_noop(
+                    "{belt} is a single belt. Leave the ribs empty, or enter a kraftband such as 3/5V1400."
+                ),
+                belt=belt.designation,
+            )
+    # One band is the one named, and each of the others has at least two ribs.
+    elif inputs.rib_count < (fewest := belt.ribs + 2 * (inputs.belt_count - 1)):
+        raise refusal(
+            "rib_count",
+            "too_few_ribs",
+            gettext_noop("Enter the ribs of all kraftbands together. This set has at least {minimum}."),
+            minimum=fewest,
+        )
+    return inputs.rib_count
+
+
+def _belt_speed_m_s(rpm: float | None, driver_mm: float | None) -> float | None:
+    if rpm is None or driver_mm is None:
+        return None
+    speed_m_s = belt_speed_m_s(diameter_mm=driver_mm, rpm=rpm)
+    if speed_m_s > HIGHEST_BELT_SPEED_M_S:
+        raise refusal(
+            "driver_rpm",
+            "speed_impossible",
+            gettext_noop(
+                "The belt would run at {speed_m_s}, and none runs above {maximum_m_s}. "
+                "Check the speed and the driver pulley."
+            ),
+            speed_m_s=speed_m_s,
+            maximum_m_s=HIGHEST_BELT_SPEED_M_S,
+        )
+    return speed_m_s

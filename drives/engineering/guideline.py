@@ -31,8 +31,8 @@ def guideline_band(setup: Setup, warnings: list[Notice]) -> Band:
     band = next((band for band in bands if band.above_mm < small_mm <= band.up_to_mm), None)
     if band is None:
         template = gettext_noop(
-            "The guideline table has no tension for this belt on a pulley of {diameter_mm}: it must be calculated. "
-            ""
+            "The guideline table has no tension for this belt on a pulley of {diameter_mm}: "
+            "it must be calculated. "
             "Enter the motor's power and speed and both pulleys, or the machine maker's tension."
         )
         raise refusal("power_kw", "must_be_calculated", template, diameter_mm=small_mm)
@@ -45,8 +45,8 @@ def guideline_band(setup: Setup, warnings: list[Notice]) -> Band:
     slowest, fastest = 5, 30 if setup.profile.kind == "classic" else 42
     if setup.speed_m_s is not None and not slowest <= setup.speed_m_s <= fastest:
         template = gettext_noop(
-            "The guideline table holds from {minimum_m_s} to {maximum_m_s}, and this belt runs at {speed_m_s}. "
-            ""
+            "The guideline table holds from {minimum_m_s} to {maximum_m_s}, "
+            "and this belt runs at {speed_m_s}. "
             "Enter the motor's power to have the tension calculated."
         )
         warnings.append(

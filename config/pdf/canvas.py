@@ -106,6 +106,8 @@ class Canvas:
             if MISSING in shown:
                 self._font_for(MISSING, style.bold)
             self.pdf.set_font(_MAIN, "B" if style.bold else "", style.size_pt)
+            # After a line that began in a fallback font, fpdf2 is wrong about which font is in force.
+            self.pdf.current_font_is_set_on_page = False
             self.pdf.set_text_color(*style.colour)
             self.pdf.set_text_shaping(bool(_NEEDS_SHAPING.search(shown)))
             self.pdf.set_xy(x, y)

@@ -13,7 +13,7 @@ from config.pdf.paper import Paper
 Fact = tuple[str, str]
 MARGIN, GUTTER = 14.0, 6.0
 TITLE, HEADING, SMALL = Style(17, bold=True), Style(10.5, bold=True), Style(7.5, colour=MUTED)
-HEADING_MM = 8.5
+HEADING_MM, WRITING_LINE_MM = 8.5, 7
 _PADDING = 1.2
 _MAX_CELL_LINES = 30
 
@@ -32,7 +32,7 @@ class Document(Canvas):
     def add_page(self) -> None:
         super().add_page()
         fitting = TITLE.size_pt * self.width / max(self.width_of(self.title, TITLE), self.width)
-        style = replace(TITLE, size_pt=max(11, fitting))
+        style = replace(TITLE, size_pt=max(8, fitting - 0.01))
         y = self.text(self.title, self.left, MARGIN - 2, self.width, style, max_lines=2)
         if self.subtitle:
             y = self.text(self.subtitle, self.left, y, self.width, Style(colour=MUTED), max_lines=2)
@@ -43,8 +43,6 @@ class Document(Canvas):
         pages = self.pdf.pages_count
         for page in range(1, pages + 1):
             self.pdf.page = page
-            # Each page keeps the font that was last used on it.
-            self.pdf.current_font_is_set_on_page = False
             number = _("Page %(page)d of %(pages)d") % {"page": page, "pages": pages}
             self.text(self.footer, self.left, self.bottom + 3, self.width - 32, SMALL)
             self.text(number, self.left + self.width - 30, self.bottom + 3, 30, SMALL, align="R")
@@ -66,6 +64,12 @@ class Document(Canvas):
         for line in self.wrap(text, self.width, style):
             self.make_room(style.line_mm)
             self.y = self.lines([line], self.left, self.y, self.width, style)
+
+    def writing_lines(self, count: int) -> None:
+        for _line in range(count):
+            self.make_room(WRITING_LINE_MM)
+            self.y += WRITING_LINE_MM
+            self.rule(self.left, self.y, self.width)
 
     def facts(
         self, facts: Sequence[Fact], *, columns: int = 3, width: float | None = None, blank_mm: float = 5

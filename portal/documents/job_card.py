@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from config.pdf import Document, Paper, Style
-from config.pdf.document import GUTTER, HEADING_MM
+from config.pdf.document import GUTTER, HEADING_MM, WRITING_LINE_MM
 from drives.models import Drive
 from drives.units import quantity_text
 from drives.wording import notice_text
@@ -42,6 +42,9 @@ def job_card_pdf(drive: Drive, paper: Paper) -> bytes:
         _List(_("Notes"), [" ".join(drive.notes.split())] if drive.notes.strip() else []),
     ]
     _print_lists(document, [each for each in lists if each.items], document.bottom - _RECORD_MM - document.y)
+    if (spare := int((document.bottom - _RECORD_MM - HEADING_MM - document.y) // WRITING_LINE_MM)) > 0:
+        document.heading(_("Remarks"), keep_mm=0)
+        document.writing_lines(spare)
     document.y = document.bottom - _RECORD_MM
     document.heading(_("Record"), keep_mm=0)
     blanks = (_("Method"), _("As found"), _("As left"), _("Date and time"), _("Name"))

@@ -12,14 +12,14 @@ from portal.documents.sheets import filled_sections
 from portal.drawing import draw
 from portal.models import DataSheet
 
-_SKETCH_MM, _WRITING_LINE_MM = 45, 7
+_SKETCH_MM = 45
 
 
 def data_sheet_pdf(drive: Drive, sheet: DataSheet, paper: Paper) -> bytes:
     document = drive_document(drive, str(sheet), paper)
     for title, filled in filled_sections(drive, sheet):
         if filled[0][0] is DETAILS:
-            document.heading(title, keep_mm=2 * _WRITING_LINE_MM)
+            document.heading(title, keep_mm=15)
             _details(document, filled[0][1])
         else:
             document.heading(title, keep_mm=30)
@@ -36,10 +36,8 @@ def _fact(entry: Entry, text: str) -> Fact:
 def _details(document: Document, text: str) -> None:
     if text:
         document.paragraph(text)
-        return
-    for _line in range(2):
-        document.y += _WRITING_LINE_MM
-        document.rule(document.left, document.y, document.width)
+    else:
+        document.writing_lines(2)
 
 
 def _sketch(document: Document, drive: Drive) -> None:

@@ -101,3 +101,15 @@ def test_viewers_read_planners_write_and_other_sites_see_nothing(
             assert api.get(f"/api/v1/drives/{drive.pk}/{end}").status_code == read
         assert portal.get(f"/drives/{drive.pk}/data-sheet/edit/").status_code == write
         assert patch(api, url, values={"dust": "Flour"}).status_code == write
+
+
+def test_us_units_are_stored_metric_and_print_on_letter(drive, planner, portal_as):
+    planner.units = "us"
+    planner.save()
+    portal = portal_as(planner)
+    portal.post(f"/drives/{drive.pk}/data-sheet/edit/", {"driver_face_width_mm": "10"})
+    assert DataSheet.objects.get().values == {"driver_face_width_mm": pytest.approx(254)}
+    printed = Printed(portal.get(f"/drives/{drive.pk}/data-sheet.pdf").content)
+    assert printed.size_mm == (215.9, 279.4)
+    assert "10 in" in printed.text
+    assert "Peak power (hp)" in printed.text

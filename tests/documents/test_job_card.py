@@ -41,6 +41,7 @@ def test_the_longest_texts_stay_on_one_page(db, monkeypatch, paper, warnings):
     printed = Printed(job_card_pdf(drive, paper))
     assert len(printed.pages) == 1
     assert all(f"Warning {n}:" in printed.text for n in range(min(warnings, 4)))
+    assert "W" * 64 in printed.text
     assert "Mind the guard." in printed.text
     assert ("Not all fits" in printed.text) == ("guard. End" not in printed.text or warnings == 40)
     assert printed.codes() == [uri_of(drive)]

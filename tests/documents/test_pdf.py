@@ -111,3 +111,19 @@ def test_importing_loads_no_library():
 )
 def test_file_names(name, expected):
     assert pdf_response(b"", name)["Content-Disposition"] == f"inline; {expected}"
+
+
+def test_the_systems_font_is_found_by_script(monkeypatch, tmp_path):
+    tamil = tmp_path / "NotoSansTamil-Regular.ttf"
+    tamil.touch()
+    monkeypatch.setattr(fonts, "SYSTEM_FOLDERS", (tmp_path / "missing", tmp_path))
+    monkeypatch.setattr(fonts, "_system_fonts", fonts._system_fonts.__wrapped__)
+    assert fonts.fallback_font("த") == tamil
+    assert "CJK" in fonts.fallback_font("送").name
+
+
+@pytest.mark.parametrize("first", ["送 fan", "fan 送", "送", "送 מפוח"])
+def test_the_line_after_a_fallback_font_is_legible(first):
+    document = Document(A4, title="Title")
+    document.paragraph(f"{first}\nMind the guard.")
+    assert "Mind the guard." in Printed(document.output()).text

@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import may_manage
-from accounts.models import Role, Site, User, time_zone_names
+from accounts.models import Role, Site, Units, User, time_zone_names
 from accounts.tokens import digest
 from config.forms import Form
 
@@ -78,6 +78,7 @@ class ProfileForm(Form):
     first_name = forms.CharField(label=_("First name"), max_length=150, required=False)
     last_name = forms.CharField(label=_("Last name"), max_length=150, required=False)
     email = forms.EmailField(label=_("Email"), required=False, help_text=_("Reminders and alerts go here."))
+    units = forms.ChoiceField(label=_("Units"), choices=Units.choices)
 
 
 class UserForm(Form):

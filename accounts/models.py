@@ -28,7 +28,13 @@ def roles_from(least: str) -> list[str]:
     return Role.values[Role.values.index(least) :]
 
 
+class Units(models.TextChoices):
+    METRIC = "metric", _("Metric: mm, N, kW")
+    US = "us", _("US: in, lbf, hp")
+
+
 class User(AbstractUser):
+    units = models.CharField(_("units"), max_length=6, choices=Units, default=Units.METRIC)
     global_role = models.CharField(_("role on every site"), max_length=12, choices=Role, blank=True)
 
     class Meta:

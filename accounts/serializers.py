@@ -1,6 +1,8 @@
 """Serializer fields that every app's API shares."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime
+from difflib import get_close_matches
 from typing import Any
 
 from django.db.models import QuerySet
@@ -8,6 +10,23 @@ from django.utils.dateparse import parse_datetime
 from rest_framework import serializers
 
 from accounts.access import user_of
+
+MAX_FIELDS = 100
+
+
+class Careful(serializers.Serializer):
+    """Refuses what would be taken in silence and give a wrong number: a misspelt field, `true` as a quantity."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        for name, value in list(data.items())[:MAX_FIELDS] if isinstance(data, Mapping) else ():
+            if name not in self.fields:
+                if meant := get_close_matches(name[:60], list(self.fields), n=1, cutoff=0.82):
+                    raise serializers.ValidationError(
+                        {name: [f"There is no such field. Did you mean {meant[0]}?"]}
+                    )
+            elif isinstance(value, bool) and isinstance(self.fields[name], serializers.FloatField):
+                raise serializers.ValidationError({name: ["A valid number is required."]})
+        return super().to_internal_value(data)
 
 
 class VisibleRelation(serializers.PrimaryKeyRelatedField):

@@ -59,6 +59,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "config.middleware.reset_time_zone",
+    "drives.middleware.users_units",
     "axes.middleware.AxesMiddleware",
 ]
 

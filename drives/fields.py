@@ -27,7 +27,7 @@ class QuantityField(forms.Field):
     def to_python(self, value: Any) -> float | None:
         if value is None or not str(value).strip():
             return None
-        number = units.parse_number(str(value))
+        number = units.parse_number(str(value), self.name)
         if not self.whole:
             return number
         if not number.is_integer():
@@ -35,7 +35,7 @@ class QuantityField(forms.Field):
         return int(number)
 
     def prepare_value(self, value: Any) -> Any:
-        return units.input_text(value) if isinstance(value, float | int) else value
+        return units.input_text(value, self.name) if isinstance(value, float | int) else value
 
 
 def fields_for(model: type[models.Model], names: tuple[str, ...]) -> dict[str, forms.Field]:

@@ -9,17 +9,20 @@ from accounts.policy import DEFAULT_POLICY, POLICY_FIELDS, Policy, PolicyOverrid
 from config.forms import Form, Section
 from drives import units
 from drives.engineering import families
-from drives.fields import fields_for
+from drives.fields import QuantityField, fields_for
 from drives.models import INPUT_FIELDS, Drive, Machine
 
 _HELP = {
-    "belt": _("As printed on it: SPB 4000, B75, 5VX1000, 4-8V 3750."),
+    "belt": _("As printed on it: SPB 4000, B75, 5VX1000, 4-8V 3750, 1200-8M-30, 6 PJ 1600."),
     "rib_count": _("Only for a set of kraftbands with different numbers of ribs."),
     "service_factor": _("Or leave it empty and choose the load."),
     "driver_diameter_mm": _("Datum diameter; outside diameter for 3V, 5V and 8V."),
     "centre_distance_mm": _("Left empty, it follows from the belt's length."),
     "tension_n": _("Per belt, after running in. Overrides the calculation."),
-    "mass_kg_per_m": _("Per belt, or per rib of a kraftband."),
+    "frequency_hz": _("After running in. Overrides the calculation."),
+    "mass_kg_per_m": _("Per belt, or per rib of a kraftband or ribbed belt."),
+    "power_kw": _("Left empty, the guideline table gives the tension from the small pulley."),
+    "span_mm": _("The free length where you pluck."),
     "run_in_opens_h": _("Hours of running, not of the clock."),
 }
 _INPUT_SECTIONS: tuple[Section, ...] = (
@@ -30,7 +33,22 @@ _INPUT_SECTIONS: tuple[Section, ...] = (
         False,
     ),
     (_("Pulleys"), ("driver_diameter_mm", "driven_diameter_mm", "centre_distance_mm"), False),
-    (_("Known values"), ("tension_n", "span_mm", "mass_kg_per_m", "design_power_kw", "arc_factor"), True),
+    (_("Timing belt pulleys"), ("driver_teeth", "driven_teeth"), True),
+    (
+        _("Maker's and known values"),
+        ("tension_n", "frequency_hz", "mass_kg_per_m", "design_power_kw", "arc_factor"),
+        True,
+    ),
+    (
+        _("Idlers and measured span"),
+        ("has_idlers", "span_mm", "wrap_angle_deg", "outside_idler_mm", "inside_idler_mm"),
+        True,
+    ),
+    (
+        _("Conditions and limits"),
+        ("ambient_min_c", "ambient_max_c", "allowed_shaft_load_n", "oil_exposure", "special_design"),
+        True,
+    ),
 )
 _POLICY_TITLE = _("Tolerance and check intervals")
 
@@ -60,7 +78,13 @@ class InputsForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= _with_help(fields_for(Drive, INPUT_FIELDS))
-        choices = [("", _("Standard")), *((slug, family.name) for slug, family in families().items())]
+        choices = [
+            ("", _("Standard")),
+            *(
+                (slug, _("Own profile") if slug == "own" else family.name)
+                for slug, family in families().items()
+            ),
+        ]
         self.fields["belt_family"] = forms.ChoiceField(
             label=_("Belt family"), choices=choices, required=False
         )
@@ -127,3 +151,9 @@ class SiteForm(Form):
         self.fields |= _policy_fields(Site, DEFAULT_POLICY)
         if site:
             self.initial |= {name: getattr(site, name) for name in self.fields}
+
+
+class RigForm(Form):
+    profile = forms.CharField(label=_("Profile"), max_length=20, help_text=_("Such as SPB, B, 5V or BB."))
+    kraftband = forms.BooleanField(label=_("It is a kraftband"), required=False)
+    centre_distance_mm = QuantityField("_mm", label=_("Centre distance on the rig"))

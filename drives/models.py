@@ -1,6 +1,5 @@
 import uuid
 from dataclasses import fields
-from functools import cached_property
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -12,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
 from drives.engineering import DriveInputs
-from drives.wording import notice_text
 
 # What a drive stores of the calculation's inputs; the hours of running are the machine's.
 INPUT_FIELDS = tuple(field.name for field in fields(DriveInputs) if field.name != "hours_per_day")
@@ -87,12 +85,24 @@ class Drive(PolicyOverrides):
     high_starting_torque = models.BooleanField(_("starting torque above 1.8 times the rated"), default=False)
     driver_diameter_mm = _optional_number(_("motor pulley"))
     driven_diameter_mm = _optional_number(_("driven pulley"))
+    driver_teeth = models.PositiveSmallIntegerField(_("teeth of the motor pulley"), null=True, blank=True)
+    driven_teeth = models.PositiveSmallIntegerField(_("teeth of the driven pulley"), null=True, blank=True)
     centre_distance_mm = _optional_number(_("centre distance"))
     design_power_kw = _optional_number(_("design power"))
     arc_factor = _optional_number(_("arc factor"))
     span_mm = _optional_number(_("measured span"))
     mass_kg_per_m = _optional_number(_("metre weight"))
     tension_n = _optional_number(_("machine maker's tension"))
+    frequency_hz = _optional_number(_("machine maker's frequency"))
+    has_idlers = models.BooleanField(_("has idlers or more than two pulleys"), default=False)
+    wrap_angle_deg = _optional_number(_("measured arc on the small pulley"))
+    outside_idler_mm = _optional_number(_("outside idler"))
+    inside_idler_mm = _optional_number(_("inside idler"))
+    ambient_min_c = _optional_number(_("lowest ambient temperature"))
+    ambient_max_c = _optional_number(_("highest ambient temperature"))
+    oil_exposure = models.BooleanField(_("exposed to oil"), default=False)
+    special_design = models.BooleanField(_("belts of a special design for these conditions"), default=False)
+    allowed_shaft_load_n = _optional_number(_("allowed shaft load"))
 
     objects = SiteQuerySet["Drive"].as_manager()
 
@@ -142,10 +152,6 @@ class Revision(models.Model):
     def __str__(self) -> str:
         return f"{self.code} revision {self.number}"
 
-    @cached_property
-    def warnings(self) -> list[str]:
-        return [notice_text(notice) for notice in self.set_values["warnings"]]
-
     @property
     def belts(self) -> str:
         return f"{self.inputs['belt_count']} × {self.set_values['belt']}"
@@ -175,6 +181,7 @@ class BeltSet(models.Model):
     belt_count = models.PositiveSmallIntegerField()
     maker = models.CharField(_("belt maker"), max_length=80, blank=True, validators=[one_line])
     notes = models.TextField(_("notes"), max_length=4000, blank=True)
+    used = models.BooleanField(_("used belts, refitted"), default=False)
     # Decided at the fitting: a later change of belt type does not rewrite this set's history.
     run_in_checks = models.BooleanField(default=True)
     removed_at = models.DateTimeField(null=True, blank=True)

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from accounts.models import Site
 from accounts.policy import POLICY_FIELDS
-from accounts.serializers import VisibleRelation
+from accounts.serializers import Careful, VisibleRelation
 from drives.models import INPUT_FIELDS, Drive, Machine, validate_hours_per_day
 from drives.wording import notice_text
 
@@ -22,6 +22,22 @@ class TargetSerializer(serializers.Serializer):
     test_force_n = _number()
     length_addition_mm_per_m = _number()
     static_shaft_load_n = _number()
+
+
+class DynamicSerializer(serializers.Serializer):
+    tight_side_n = serializers.FloatField()
+    slack_side_n = serializers.FloatField()
+    shaft_load_n = _number()
+
+
+class RatingSerializer(serializers.Serializer):
+    power_kw = serializers.FloatField()
+    torque_nm = serializers.FloatField()
+    force_n = serializers.FloatField()
+    teeth_in_mesh = serializers.FloatField()
+    load_pct = _number()
+    cord_force_n = _number()
+    allowed_cord_force_n = _number()
 
 
 class SetValuesSerializer(serializers.Serializer):
@@ -41,6 +57,11 @@ class SetValuesSerializer(serializers.Serializer):
     strand_count = serializers.IntegerField()
     initial = TargetSerializer()
     service = TargetSerializer()
+    dynamic = DynamicSerializer(allow_null=True)
+    rating = RatingSerializer(allow_null=True)
+    methods = serializers.ListField(
+        child=serializers.CharField(), help_text="Those that apply, the best first."
+    )
     warnings = serializers.ListField(child=serializers.CharField())
 
 
@@ -53,7 +74,7 @@ def public_set_values(stored: Mapping[str, Any]) -> dict[str, Any]:
     return public
 
 
-class RetirableSerializer(serializers.ModelSerializer):
+class RetirableSerializer(Careful, serializers.ModelSerializer):
     retired = serializers.BooleanField(write_only=True, required=False, help_text="False brings it back.")
 
 
@@ -91,7 +112,7 @@ class DriveSerializer(RetirableSerializer):
         return public_set_values(drive.revision.set_values)
 
 
-class CalculationSerializer(serializers.ModelSerializer):
+class CalculationSerializer(Careful, serializers.ModelSerializer):
     hours_per_day = serializers.FloatField(required=False, validators=[validate_hours_per_day])
 
     class Meta:

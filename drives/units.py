@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,6 +12,8 @@ from django.core.exceptions import ValidationError
 from django.utils.formats import get_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Units
 
 Rounding = Literal["nearest", "up", "down"]
 
@@ -18,15 +23,25 @@ class Unit:
     symbol: Any
     # Decimal places shown; small values get more, so that three digits are always significant.
     places: int
+    size: float = 1  # of one such unit, in the metric unit
+    zero: float = 0  # what it reads at the metric zero
     trims_zeros: bool = True
 
+    def from_metric(self, value: float) -> float:
+        return value / self.size + self.zero
 
-# Longer suffixes first: `_kg_per_m` must win over `_m`.
-_METRIC = {
+    def to_metric(self, value: float) -> float:
+        """Six digits, so that 11.02362 in is 280 mm again and saving a form unchanged changes nothing."""
+        return value if self.size == 1 else float(f"{(value - self.zero) * self.size:.6g}")
+
+
+# Longer suffixes first: `_mm_per_m` and `_nm` must win over shorter ones.
+METRIC = {
     "_mm_per_m": Unit("mm/m", 1),
     "_kg_per_m": Unit("kg/m", 3),
     "hours_per_day": Unit("h", 1),
     "_months": Unit(_("months"), 0),
+    "_m_min": Unit("m/min", 1),
     "_m_s": Unit("m/s", 2),
     "_deg": Unit("°", 1),
     "_pct": Unit("%", 1),
@@ -39,17 +54,46 @@ _METRIC = {
     "_c": Unit("°C", 0),
     "_h": Unit("h", 1),
 }
+US = {
+    "_mm_per_m": Unit("in/100 in", 2, 10),
+    "_kg_per_m": Unit("lb/ft", 3, 0.45359237 / 0.3048),
+    "_m_min": Unit("ft/min", 0, 0.3048),
+    "_m_s": Unit("ft/min", 0, 0.3048 / 60),
+    "_mm": Unit("in", 2, 25.4),
+    "_kw": Unit("hp", 1, 0.74569987158227),
+    "_nm": Unit("lbf·ft", 1, 4.4482216152605 * 0.3048),
+    "_n": Unit("lbf", 1, 4.4482216152605),
+    "_c": Unit("°F", 0, 5 / 9, 32),
+}
 PLAIN = Unit("", 2)
+
+_active: ContextVar[str] = ContextVar("units", default=Units.METRIC)
+
+
+@contextmanager
+def shown_in(units: str) -> Iterator[None]:
+    token = _active.set(units)
+    try:
+        yield
+    finally:
+        _active.reset(token)
+
+
+def uses_us_units() -> bool:
+    return _active.get() == Units.US
 
 
 def unit_of(name: str) -> Unit:
-    return next((unit for suffix, unit in _METRIC.items() if name.endswith(suffix)), PLAIN)
+    for suffix, unit in METRIC.items():
+        if name.endswith(suffix):
+            return US.get(suffix, unit) if uses_us_units() else unit
+    return PLAIN
 
 
 def number_text(value: float, name: str, rounding: Rounding = "nearest") -> str:
     """A band's edges are rounded inwards, so that a reading of the printed edge is within the band."""
     unit = unit_of(name)
-    places = unit.places
+    value, places = unit.from_metric(value), unit.places
     if 1e-6 < abs(value) < 10:
         places = max(places, 2 - math.floor(math.log10(abs(value))))
     if rounding != "nearest":
@@ -69,21 +113,24 @@ def quantity_text(value: float | None, name: str, rounding: Rounding = "nearest"
     return f"{number_text(value, name, rounding)}{gap}{symbol}"
 
 
-def input_text(value: float) -> str:
-    """A stored number as a form shows it: in full, and never in a shape that `parse_number` would query."""
-    text = _localised(f"{value:.10f}".rstrip("0").rstrip("."))
+def input_text(value: float, name: str = "") -> str:
+    """A stored number as a form shows it: the shortest text that reads back as the same number."""
+    unit = unit_of(name)
+    shown = unit.from_metric(value)
+    places = next((places for places in range(10) if unit.to_metric(round(shown, places)) == value), 10)
+    text = _localised(f"{shown:z.{places}f}")
     return f"{text}0" if _is_ambiguous(text) else text
 
 
-def parse_number(text: str) -> float:
-    """Takes a decimal point or a decimal comma."""
+def parse_number(text: str, name: str = "") -> float:
+    """The metric value of a number in the user's unit, with a decimal point or a decimal comma."""
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     if not re.fullmatch(r"[+-]?([0-9]{1,15}([.,][0-9]{0,20})?|[.,][0-9]{1,20})", text):
         raise ValidationError(gettext("Enter a number, without a unit or thousands marks."), code="invalid")
     if _is_ambiguous(text):
         message = gettext("%(text)s can be read two ways. Write %(whole)s or %(text)s0.")
         raise ValidationError(message % {"text": text, "whole": re.sub("[.,]", "", text)}, code="ambiguous")
-    return float(text.replace(",", "."))
+    return unit_of(name).to_metric(float(text.replace(",", ".")))
 
 
 def _is_ambiguous(text: str) -> bool:

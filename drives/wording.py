@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 
-from drives.engineering import DriveError
+from drives.engineering import DriveError, Notice
 from drives.units import quantity_text
 
 
@@ -20,9 +19,13 @@ def notice_text(notice: Mapping[str, Any]) -> str:
     return gettext(notice["template"]).format(**params)
 
 
+def worded(notice: Notice) -> str:
+    return notice_text(vars(notice))
+
+
 @contextmanager
 def as_field_error(field: str | None = None) -> Iterator[None]:
     try:
         yield
     except DriveError as error:
-        raise ValidationError({field or error.field: notice_text(asdict(error.notice))}) from error
+        raise ValidationError({field or error.field: worded(error.notice)}) from error

@@ -1,13 +1,13 @@
-"""A drive's open alert follows its newest reading. The caller holds the drive's lock."""
+"""A drive's open alerts follow its newest readings. The caller holds the drive's lock."""
 
 from django.db.models import Max
 from django.utils import timezone
 
 from drives.models import Drive
 from measurements import notices, outbox
-from measurements.models import Alert, AlertKind, AlertStatus, Message, Reading, Verdict
-
-_KINDS = {Verdict.LOW: AlertKind.LOW, Verdict.HIGH: AlertKind.HIGH}
+from measurements.faults import Faults
+from measurements.methods.slip import is_critical_slip
+from measurements.models import AlertKind, AlertStatus, Message, Method, Reading, Verdict
 
 
 def reconcile_alerts(drive: Drive) -> None:
@@ -23,19 +23,31 @@ def reconcile_alerts(drive: Drive) -> None:
             alert.reading = reading
             alert.save()
     for kind, reading in wanted.items():
-        notices.announce_alert(
-            Alert.objects.create(drive=drive, kind=kind, reading=reading, raised_at=reading.measured_at)
+        # A reading that is the newest again, as after a void, reopens its alert: nobody is told twice.
+        alert, _ = drive.alerts.update_or_create(
+            kind=kind,
+            reading=reading,
+            defaults={"status": AlertStatus.OPEN, "resolved_at": None},
+            create_defaults={"raised_at": reading.measured_at},
         )
+        notices.announce_alert(alert)
 
 
 def _readings_in_alert(drive: Drive) -> dict[str, Reading]:
     """Readings of belts that have since been replaced or taken off say nothing about the drive."""
     if drive.retired_at:
         return {}
-    newest = drive.readings.filter(voided_at=None).order_by(*Reading.ORDER).last()
-    if newest is None or newest.verdict == Verdict.OK:
-        return {}
-    changes = drive.belt_sets.aggregate(Max("fitted_at"), Max("removed_at"))
-    if any(moment and newest.measured_at < moment for moment in changes.values()):
-        return {}
-    return {_KINDS[Verdict(newest.verdict)]: newest}
+    readings = drive.readings.filter(voided_at=None).order_by(*Reading.ORDER)
+    changes = [
+        moment for moment in drive.belt_sets.aggregate(Max("fitted_at"), Max("removed_at")).values() if moment
+    ]
+    faults = Faults()
+    for reading in readings.filter(measured_at__gte=max(changes)) if changes else readings:
+        faults.note(reading)
+    return {_kind_of(reading): reading for reading in faults.readings}
+
+
+def _kind_of(reading: Reading) -> AlertKind:
+    if reading.method == Method.SLIP:
+        return AlertKind.SLIP_CRITICAL if is_critical_slip(reading.values) else AlertKind.SLIP_WARNING
+    return AlertKind.LOW if reading.verdict == Verdict.LOW else AlertKind.HIGH

@@ -25,9 +25,10 @@ class Band:
         return Verdict.HIGH if tension_n > self.high_n * (1 + _EDGE) else Verdict.OK
 
 
-def band_for(revision: Revision, *, at_fitting: bool) -> Band:
+def band_for(revision: Revision, *, at_fitting: bool, used: bool = False) -> Band:
     """After the fitting the band still reaches up to the initial target: a new belt may not have relaxed."""
-    initial_n = revision.set_values["initial"]["tension_n"]
+    # Used belts have done their relaxing, so they are refitted at the service value.
+    initial_n = revision.set_values["service" if used and at_fitting else "initial"]["tension_n"]
     target_n = initial_n if at_fitting else revision.set_values["service"]["tension_n"]
     return Band(
         target_n=target_n,

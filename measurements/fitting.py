@@ -33,6 +33,7 @@ def fit_belts(
     fitted_at: datetime | None = None,
     maker: str = "",
     notes: str = "",
+    used: bool = False,
     removal_reason: str = "",
 ) -> BeltSet:
     """Records a fitting and opens its checks. One dated before the present set only fills in history."""
@@ -56,6 +57,7 @@ def fit_belts(
         belt_count=drive.belt_count,
         maker=maker,
         notes=notes,
+        used=used,
         run_in_checks=needs_run_in(drive),
         removed_at=following.fitted_at if following else None,
     )

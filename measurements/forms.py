@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 from uuid import uuid4, uuid5
@@ -9,33 +10,58 @@ from django.utils.translation import gettext_lazy as _
 from config.forms import Form, LocalTimeField
 from drives.fields import QuantityField, fields_for
 from drives.models import BeltSet, RemovalReason
-from measurements.methods import Scale
+from measurements.methods import Layout, Scale
 from measurements.models import Stage
 from measurements.readings import Entry
 
+# In tension; a factor of 2.2 in frequency.
+FAR_OFF = 5
+
 
 class VisitForm(Form):
-    """As found and as left, on one method's scale."""
+    """As found and as left, on one method's scale. A stage's fields are `as_found`, `as_found_2` and so on."""
 
     token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    confirmed = forms.BooleanField(label=_("I have checked: the reading is right"), required=False)
+    asks_to_confirm = False
     measured_at = LocalTimeField(label=_("Measured at"), required=False, help_text=_("Empty means now."))
     notes = forms.CharField(
         label=_("Notes"), required=False, max_length=4000, widget=forms.Textarea({"rows": 2})
     )
 
-    def __init__(self, *args: Any, scale: Scale, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, scale: Scale, layout: Layout, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.scale = scale
+        self.scale, self.layout = scale, layout
+        self.measured: dict[str, Mapping[str, Any]] = {}
         for stage in Stage:
-            self.fields[stage.value] = QuantityField(scale.field, label=stage.label, required=False)
+            for name, box in zip(self._names(stage), layout.boxes, strict=True):
+                self.fields[name] = QuantityField(box.field, label=box.label or stage.label, required=False)
+
+    def stages(self) -> dict[str, dict[str, Any]]:
+        return {
+            stage: {"label": stage.label, "fields": [self[name] for name in self._names(stage)]}
+            for stage in Stage
+        }
 
     def clean(self) -> None:
-        for stage, values in self._values().items():
+        if self.errors:
+            return
+        for stage in Stage:
+            names = self._names(stage)
+            numbers = [self.cleaned_data[name] for name in names]
+            if all(number is None for number in numbers):
+                continue
+            self.measured[stage] = {**self.scale.options, **self.layout.values(numbers)}
             try:
-                self.scale.measure(values)
+                self._query_if_far_off(self.scale.measure(self.measured[stage]).tension_n)
             except ValidationError as error:
-                self.add_error(stage, ValidationError(error.messages))
-        if not self.errors and not self._values():
+                blamed = (
+                    name
+                    for name, box in zip(names, self.layout.boxes, strict=True)
+                    if box.field in error.message_dict
+                )
+                self.add_error(next(blamed, names[0]), ValidationError(error.messages))
+        if not self.measured:
             raise ValidationError(_("Enter the reading."))
 
     def entries(self) -> list[Entry]:
@@ -50,12 +76,39 @@ class VisitForm(Form):
                 measured_at=data["measured_at"],
                 notes=data["notes"],
             )
-            for stage, values in self._values().items()
+            for stage, values in self.measured.items()
         ]
 
-    def _values(self) -> dict[str, dict[str, Any]]:
-        entered = {stage: self.cleaned_data.get(stage) for stage in Stage.values}
-        return {stage: {self.scale.field: value} for stage, value in entered.items() if value is not None}
+    def _query_if_far_off(self, tension_n: float | None) -> None:
+        """202 for 20,2 would tell a technician to slacken a belt that is right."""
+        targets = self.scale.set_values
+        least_n, most_n = targets["service"]["tension_n"] / FAR_OFF, targets["initial"]["tension_n"] * FAR_OFF
+        if (
+            tension_n is not None
+            and not least_n <= tension_n <= most_n
+            and not self.cleaned_data["confirmed"]
+        ):
+            self.asks_to_confirm = True
+            message = _("This is very far from the set value. Correct it, or confirm it below.")
+            raise ValidationError({self.scale.field: message})
+
+    def _names(self, stage: Stage) -> list[str]:
+        return [stage.value, *(f"{stage}_{number + 1}" for number in range(1, len(self.layout.boxes)))]
+
+
+class OptionForm(Form):
+    """What a method's set value depends on besides the drive: the marked length, or the test force."""
+
+    def __init__(self, query: Mapping[str, Any], *, scale: Scale) -> None:
+        super().__init__(
+            query if any(name in query for name in scale.options) else None, initial=scale.options
+        )
+        self.scale = scale
+        for name, option in scale.option_kinds.items():
+            self.fields[name] = QuantityField(name, label=option.label)
+
+    def chosen_scale(self) -> Scale:
+        return self.attempt(lambda options: type(self.scale)(self.scale.set_values, options)) or self.scale
 
 
 def _removal_reason(label: Any) -> forms.Field:
@@ -69,7 +122,7 @@ class FittingForm(Form):
 
     def __init__(self, *args: Any, replaces: BeltSet | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= fields_for(BeltSet, ("maker", "notes"))
+        self.fields |= fields_for(BeltSet, ("maker", "used", "notes"))
         if replaces:
             self.fields["removal_reason"] = _removal_reason(_("Why did the old belts come off?"))
             self.initial["maker"] = replaces.maker
@@ -85,7 +138,7 @@ class BeltSetForm(Form):
 
     def __init__(self, *args: Any, belt_set: BeltSet, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= fields_for(BeltSet, ("maker", "notes"))
+        self.fields |= fields_for(BeltSet, ("maker", "used", "notes"))
         self.initial |= {name: getattr(belt_set, name) for name in self.fields}
 
     def changes(self) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from datetime import datetime, timedelta
 from itertools import zip_longest
 from uuid import UUID
 
-from measurements.models import CheckKind, CheckStatus, Reading, Stage, Verdict
+from measurements.faults import Faults
+from measurements.models import CheckKind, CheckStatus, Reading, Stage
 
 # An as-left reading this soon after an as-found one belongs to the same visit.
 VISIT_LENGTH = timedelta(hours=1)
@@ -55,12 +56,14 @@ def plan_checks(
 
 
 def _left_within_band(readings: Sequence[Reading]) -> Iterator[Reading]:
-    """The last reading of each visit, where it was within its band."""
+    """The last reading of each visit, where the drive was left without a fault."""
+    faults = Faults()
     for reading, following in zip_longest(readings, readings[1:]):
+        faults.note(reading)
         adjusted = (
             following is not None
             and (reading.stage, following.stage) == (Stage.AS_FOUND, Stage.AS_LEFT)
             and following.measured_at - reading.measured_at <= VISIT_LENGTH
         )
-        if reading.verdict == Verdict.OK and not adjusted:
+        if not faults.readings and not adjusted:
             yield reading

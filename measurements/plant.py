@@ -21,7 +21,7 @@ from drives.register import assign, default_site, locked_drive, prepare_machine,
 from measurements.alerts import reconcile_alerts
 from measurements.fitting import needs_run_in
 from measurements.models import CheckKind, CheckStatus
-from measurements.scheduling import check_window, reschedule
+from measurements.scheduling import check_window, reschedule, reschedule_bush_checks
 
 
 @transaction.atomic
@@ -117,6 +117,7 @@ def _bring_records_in_step(drive: Drive) -> None:
             belt_set.run_in_checks = wanted
             belt_set.save()
         reschedule(drive, belt_set)
+    reschedule_bush_checks(drive)
     reconcile_alerts(drive)
 
 

@@ -77,9 +77,10 @@ def judge(
     """The unsaved reading, with its tension, band and verdict."""
     require_past(measured_at, "measured_at")
     revision = revision_at(drive, measured_at)
-    measurement = scale_for(revision.set_values, entry.method).measure(entry.values)
+    scale = scale_for(revision.set_values, entry.method, entry.values)
+    measurement = scale.measure(entry.values)
     at_fitting = entry.stage == Stage.AS_LEFT and is_being_fitted(drive, belt_set, measured_at)
-    band = band_for(revision, at_fitting=at_fitting)
+    band = band_for(revision, at_fitting=at_fitting, used=bool(belt_set and belt_set.used))
     return Reading(
         id=entry.id,
         drive=drive,
@@ -90,7 +91,7 @@ def judge(
         method=entry.method,
         values=measurement.values,
         tension_n=measurement.tension_n,
-        verdict=band.verdict(measurement.tension_n),
+        verdict=scale.verdict(measurement, band),
         target_n=band.target_n,
         band_low_n=band.low_n,
         band_high_n=band.high_n,
@@ -128,7 +129,10 @@ def _same_as(stored: Reading, drive: Drive, entry: Entry) -> Reading:
     """Answering a different reading with the stored one would lose it without a word."""
     if (stored.drive_id, stored.stage, stored.method) != (drive.pk, entry.stage, entry.method):
         raise _id_in_use()
-    if scale_for(stored.revision.set_values, entry.method).measure(entry.values).values != stored.values:
+    if (
+        scale_for(stored.revision.set_values, entry.method, entry.values).measure(entry.values).values
+        != stored.values
+    ):
         raise _id_in_use()
     return stored
 

@@ -2,22 +2,45 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.serializers import OffsetTimeField, VisibleRelation
+from accounts.serializers import Careful, OffsetTimeField, VisibleRelation
 from drives.models import BeltSet, Drive, RemovalReason
+from measurements.methods import reading_warnings
+from measurements.methods.frequency import MAX_VALUES
 from measurements.models import Alert, Check, Method, Reading, Stage
 from measurements.readings import Entry
 
 MAX_VISIT_READINGS = 10
 
 
-class EntrySerializer(serializers.Serializer):
+def _numbers(help_text: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.FloatField(),
+        required=False,
+        min_length=1,
+        max_length=MAX_VALUES,
+        help_text=help_text,
+    )
+
+
+class EntrySerializer(Careful):
     id = serializers.UUIDField(required=False, help_text="Made by the client, so that a retry is harmless.")
     measured_at = OffsetTimeField(required=False)
     stage = serializers.ChoiceField(Stage.choices, required=False)
     method = serializers.ChoiceField(Method.choices)
     notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
     frequency_hz = serializers.FloatField(required=False)
+    frequencies_hz = _numbers("Several plucks of one span, which are averaged.")
+    belt_frequencies_hz = _numbers("One frequency for each belt of the set.")
     tension_n = serializers.FloatField(required=False)
+    deflection_mm = serializers.FloatField(required=False)
+    test_force_n = serializers.FloatField(required=False, help_text="If not the set values' test force.")
+    length_addition_mm = serializers.FloatField(required=False)
+    marked_length_mm = serializers.FloatField(required=False, help_text="1000 if left out.")
+    length_addition_mm_per_m = serializers.FloatField(required=False, help_text="In place of the two above.")
+    driver_idle_rpm = serializers.FloatField(required=False)
+    driven_idle_rpm = serializers.FloatField(required=False)
+    driver_loaded_rpm = serializers.FloatField(required=False)
+    driven_loaded_rpm = serializers.FloatField(required=False)
 
 
 def entry_from(data: dict[str, Any]) -> Entry:
@@ -37,6 +60,8 @@ class VisitSerializer(serializers.Serializer):
 class ReadingSerializer(serializers.ModelSerializer):
     revision = serializers.IntegerField(source="revision.number")
     frequency_hz = serializers.FloatField(source="values.frequency_hz", allow_null=True)
+    slip_pct = serializers.FloatField(source="values.slip_pct", allow_null=True)
+    warnings = serializers.SerializerMethodField()
 
     class Meta:
         model = Reading
@@ -53,8 +78,11 @@ class ReadingSerializer(serializers.ModelSerializer):
                 "verdict",
             ),
             *("revision", "target_n", "band_low_n", "band_high_n", "notes", "recorded_at", "recorded_by"),
-            *("voided_at", "void_reason"),
+            *("slip_pct", "warnings", "voided_at", "void_reason"),
         ]
+
+    def get_warnings(self, reading: Reading) -> list[str]:
+        return reading_warnings(reading.method, reading.values)
 
 
 class VisitResultSerializer(serializers.Serializer):
@@ -65,10 +93,11 @@ class ReasonSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=1000)
 
 
-class FittingSerializer(serializers.Serializer):
+class FittingSerializer(Careful):
     fitted_at = OffsetTimeField(required=False)
     maker = serializers.CharField(required=False, allow_blank=True, max_length=80)
     notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
+    used = serializers.BooleanField(required=False, help_text="Refitted used belts take the service value.")
     removal_reason = serializers.ChoiceField(
         RemovalReason.choices, required=False, allow_blank=True, help_text="Why the old set came off."
     )
@@ -81,7 +110,7 @@ class BeltSetSerializer(serializers.ModelSerializer):
     class Meta:
         model = BeltSet
         fields = ["id", "drive", "belt", "belt_count", "fitted_by", "fitted_at", "maker", "notes"]
-        fields += ["removed_at", "removal_reason"]
+        fields += ["used", "removed_at", "removal_reason"]
         read_only_fields = fields[:5]
         validators: list[Any] = []
 

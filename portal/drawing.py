@@ -55,7 +55,7 @@ def draw(set_values: Mapping[str, Any]) -> Drawing | None:
         set_values.get(name) for name in ("driver_diameter_mm", "driven_diameter_mm", "centre_distance_mm")
     ]
     driver_mm, driven_mm, centres_mm = sizes
-    if not (driver_mm and driven_mm and centres_mm):
+    if not (driver_mm and driven_mm and centres_mm) or set_values.get("has_idlers"):
         return None
     length_mm, height_mm = centres_mm + (driver_mm + driven_mm) / 2, max(driver_mm, driven_mm)
     scale = min((WIDTH - 2 * MARGIN) / length_mm, (MAX_HEIGHT - 2 * MARGIN) / height_mm)

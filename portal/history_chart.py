@@ -46,14 +46,21 @@ def history_chart(
     start, end = first - margin, last + margin
     periods = _periods(revisions, start, end)
     bands = [band_for(revision, at_fitting=False) for revision, _from, _to in periods]
-    tensions = [point[1] for point in points] + [edge for band in bands for edge in (band.low_n, band.high_n)]
-    ticks = round_ticks(min(tensions) * 0.95, max(tensions) * 1.03)
+    # One wild reading sits on the top edge instead of squeezing the band out of sight.
+    tensions = [min(point[1], 2 * bands[0].high_n) for point in points] + [
+        edge for band in bands for edge in (band.low_n, band.high_n)
+    ]
+    unit = unit_of("tension_n")
+    shown_ticks = round_ticks(unit.from_metric(min(tensions) * 0.95), unit.from_metric(max(tensions) * 1.03))
+    ticks = [unit.to_metric(tick) for tick in shown_ticks]
     axes = Axes(start, end, ticks[0], ticks[-1])
     fittings = [belt_set.fitted_at for belt_set in belt_sets if start <= belt_set.fitted_at <= end]
     return {
-        "unit": unit_of("tension_n").symbol,
+        "unit": unit.symbol,
         "ticks": [{"y": axes.y(tick), "text": number_text(tick, "tension_n")} for tick in ticks],
-        "dates": [first + (last - first) * share for share in (0, 0.5, 1)],
+        "dates": [start + (end - start) * share for share in (0, 0.5, 1)]
+        if last - first < timedelta(hours=1)
+        else [first, first + (last - first) / 2, last],
         "shows_hours": end - start < timedelta(days=3),
         "bands": [
             {

@@ -23,6 +23,7 @@ DESTINATIONS = (
     Destination("today", _("Today"), "today", is_tab=True),
     Destination("drives", _("Drives"), "drive", is_tab=True),
     Destination("machines", _("Machines"), "machine"),
+    Destination("calculator", _("Calculator"), "calculator"),
     Destination("messages", _("Messages"), "mail", is_tab=True),
     Destination("sites", _("Sites"), "site", Role.ADMIN),
     Destination("users", _("Users"), "users", Role.ADMIN),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.views import drive, editing, health, lists, today
+from portal.views import calculator, drive, editing, health, lists, today
 
 urlpatterns = [
     path("", today.today, name="today"),
@@ -8,6 +8,9 @@ urlpatterns = [
     path("menu/", lists.menu, name="menu"),
     path("search/", lists.search, name="search"),
     path("preview/", editing.preview, name="preview"),
+    path("calculator/", calculator.calculator, name="calculator"),
+    path("calculator/rig/", calculator.rig, name="rig"),
+    path("drives/<int:pk>/working/", calculator.drive_working, name="drive-working"),
     path("drives/", lists.drive_list, name="drives"),
     path("drives/new/", editing.drive_edit, name="drive-new"),
     path("drives/<int:pk>/", drive.drive_page, name="drive"),

@@ -11,6 +11,8 @@ from measurements.models.readings import Reading
 class AlertKind(models.TextChoices):
     LOW = "low_tension", _("Tension too low")
     HIGH = "high_tension", _("Tension too high")
+    SLIP_WARNING = "slip_warning", _("Slip too high")
+    SLIP_CRITICAL = "slip_critical", _("Slip critical")
 
 
 class AlertStatus(models.TextChoices):

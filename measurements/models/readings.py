@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.db import models
 from django.utils import timezone
@@ -18,6 +18,9 @@ class Stage(models.TextChoices):
 class Method(models.TextChoices):
     FREQUENCY = "frequency", _("Frequency")
     GAUGE = "gauge", _("Gauge")
+    DEFLECTION = "deflection", _("Deflection")
+    LENGTH_ADDITION = "length_addition", _("Length addition")
+    SLIP = "slip", _("Slip")
 
 
 class Verdict(models.TextChoices):
@@ -58,4 +61,9 @@ class Reading(models.Model):
         indexes = [models.Index(fields=["drive", "measured_at"]), models.Index(fields=["measured_at"])]
 
     def __str__(self) -> str:
-        return f"{self.get_stage_display()}: {self.get_verdict_display()}"
+        return f"{self.get_stage_display()}: {self.verdict_label}"
+
+    @property
+    def verdict_label(self) -> Any:
+        slips = self.method == Method.SLIP and self.verdict != Verdict.OK
+        return _("Slipping") if slips else self.get_verdict_display()

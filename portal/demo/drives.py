@@ -30,6 +30,19 @@ KINDS: tuple[tuple[str, str, dict[str, Any]], ...] = (
     ("VP", "Vacuum pump", _drive("AX48", 2, 4, 1440, 112, 180, 1.2)),
     ("SP", "Slurry pump", _drive("XPC 3150", 4, 90, 1480, 280, 450, 1.4)),
     ("CT", "Cooling tower fan", _drive("3/5V1400", 1, 30, 1775, 203.2, 800, 1.3)),
+    (
+        "TX",
+        "Metering screw",
+        {
+            "belt": "1200-8M-30",
+            "belt_family": "alpha-flex-rf",
+            "power_kw": 5.5,
+            "driver_rpm": 1450,
+            "driver_teeth": 36,
+            "driven_teeth": 56,
+        },
+    ),
+    ("GR", "Sample grinder", _drive("12 PJ 1600", 1, 3, 2880, 80, 160, 1.2)),
     ("RF", "Rotary feeder", _drive("XPA 1400", 2, 5.5, 960, 125, 250, 1.3)),
 )
 # Site, area and hours of running per day.

@@ -20,6 +20,7 @@ from portal.demo.drives import AREAS, KINDS
 
 USERNAMES = tuple(reversed(Role.values))
 DRIVE_COUNT = 60
+UNKNOWN_MOTOR = (24, 45)
 MAKERS = ("Maker A", "Maker B", "Maker C")
 
 
@@ -52,6 +53,8 @@ def create() -> None:
         )
         changes = {"machine": machine, "code": f"{prefix}-{area_number + 1}{turn + 1:02d}", **fields}
         changes["power_kw"] = round(fields["power_kw"] * (1, 0.82, 0.68, 0.57)[index // len(KINDS)], 1)
+        if index in UNKNOWN_MOTOR:
+            changes |= {"power_kw": None, "service_factor": None}
         drive = plant.save_drive(
             actor=people[Role.PLANNER], drive=None, changes=changes, at=now - timedelta(days=400)
         )

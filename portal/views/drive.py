@@ -6,20 +6,21 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.utils.http import urlencode
 
 from accounts.access import require_role, user_of
 from accounts.models import Role
 from config.forms import posted
 from drives.models import BeltSet, Drive
 from drives.pages import drive_for
-from measurements.forms import VisitForm
+from measurements.forms import OptionForm, VisitForm
 from measurements.methods import scales_for
 from measurements.models import CheckStatus, Verdict
 from measurements.planning import VISIT_LENGTH
 from measurements.presentation import ShownReading, setting_for
 from measurements.readings import record_visit
 from measurements.views import newest_readings, shown_to
-from portal.drawing import draw
+from portal.engineering_view import set_values_context
 from portal.history_chart import history_chart
 from rfid.labels import uri_of
 
@@ -30,14 +31,19 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
     user, drive, now = user_of(request), drive_for(request, pk), timezone.now()
     belt_sets = list(drive.belt_sets.select_related("fitted_by").order_by("-fitted_at")[:LISTED_ROWS])
     fitted = next((belt_set for belt_set in belt_sets if belt_set.removed_at is None), None)
-    setting = setting_for(drive, fitted, now, request.GET.get("method"))
-    form = VisitForm(posted(request), scale=setting.scale)
+    scales = scales_for(drive.revision.set_values)
+    options = OptionForm(
+        request.GET, scale=next((s for s in scales if s.method == request.GET.get("method")), scales[0])
+    )
+    setting = setting_for(drive, fitted, now, options.chosen_scale())
+    layouts = setting.scale.layouts(drive.belt_count)
+    layout = next((layout for layout in layouts if layout.name == request.GET.get("layout")), layouts[0])
+    form = VisitForm(posted(request), scale=setting.scale, layout=layout)
     if form.is_bound:
         require_role(user, Role.TECHNICIAN, drive.site_id)
     if visit := form.attempt(lambda _data: record_visit(actor=user, drive=drive, entries=form.entries())):
-        return redirect(
-            f"{drive.get_absolute_url()}?method={setting.scale.method}&saved={visit.readings[-1].pk}"
-        )
+        query = request.GET.dict() | {"saved": str(visit.readings[-1].pk)}
+        return redirect(f"{drive.get_absolute_url()}?{urlencode(query)}")
 
     readings = shown_to(
         request, list(newest_readings(drive.readings.all())[:CHARTED_READINGS]), drive.site_id
@@ -46,9 +52,11 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
     saved = next((shown for shown in readings if str(shown.reading.pk) == request.GET.get("saved")), None)
     context = {
         "drive": drive,
-        "values": drive.revision.set_values,
+        **set_values_context(drive.revision.set_values),
         "setting": setting,
-        "scales": scales_for(drive.revision.set_values),
+        "scales": scales,
+        "options": options,
+        "layouts": layouts,
         "form": form,
         "saved": saved,
         "asks_as_left": setting.at_fitting or _awaits_adjustment(readings, fitted, now),
@@ -57,7 +65,6 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         "readings": readings[:LISTED_ROWS],
         "more_readings": len(readings) > LISTED_ROWS,
         "revisions": revisions,
-        "drawing": draw(drive.revision.set_values),
         "chart": history_chart(readings, revisions, belt_sets, now),
         "label_uri": uri_of(drive),
         "may_record": user.has_role(Role.TECHNICIAN, drive.site_id) and not drive.retired_at,

@@ -17,9 +17,8 @@ from drives.forms import DriveForm, InputsForm, MachineForm, SiteForm
 from drives.models import Drive, Machine
 from drives.pages import drive_for
 from drives.set_values import work_out
-from drives.wording import notice_text
 from measurements import plant
-from portal.drawing import draw
+from portal.engineering_view import set_values_context
 
 
 def drive_edit(request: HttpRequest, pk: int | None = None, machine_id: int | None = None) -> HttpResponse:
@@ -27,7 +26,7 @@ def drive_edit(request: HttpRequest, pk: int | None = None, machine_id: int | No
     drive = drive_for(request, pk, Role.PLANNER) if pk else None
     machine = drive.machine if drive else _machine(user, machine_id)
     require_role_anywhere(user, Role.PLANNER)
-    form = DriveForm(posted(request), user=user, drive=drive, machine=machine)
+    form = DriveForm(posted(request), initial=request.GET.dict(), user=user, drive=drive, machine=machine)
     if saved := form.attempt(lambda data: _save_drive(user, drive, machine, data)):
         messages.success(request, _("Saved."))
         return redirect(saved)
@@ -50,12 +49,7 @@ def preview(request: HttpRequest, machine_id: int | None = None) -> HttpResponse
     hours = {"hours_per_day": get_object_or_404(machines, pk=machine_id).hours_per_day} if machine_id else {}
     form = InputsForm(request.POST)
     values = form.attempt(lambda _data: work_out(form.inputs() | hours))
-    context: dict[str, Any] = {"form": form, "values": values}
-    if values:
-        context |= {
-            "drawing": draw(values),
-            "warnings": [notice_text(notice) for notice in values["warnings"]],
-        }
+    context = {"form": form, **(set_values_context(values) if values else {})}
     return render(request, "portal/_preview.html", context)
 
 
@@ -76,7 +70,8 @@ def site_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     site = _site(user, pk) if pk else None
     if site is None:
         require_global_admin(user)
-    form = SiteForm(posted(request), site=site)
+    usual_zone = Site.objects.visible_to(user).order_by("pk").values_list("timezone", flat=True).first()
+    form = SiteForm(posted(request), site=site, initial={"timezone": usual_zone})
     if form.attempt(lambda data: plant.save_site(actor=user, site=site, changes=data)):
         messages.success(request, _("Saved."))
         return redirect("sites")

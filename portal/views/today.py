@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from drives.models import Drive
-from measurements.models import Alert, Check, CheckStatus
+from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
 from portal.filters import PlaceFilter
 
@@ -54,8 +54,8 @@ def today(request: HttpRequest) -> HttpResponse:
 
 
 def _one_per_drive(checks: QuerySet[Check]) -> list[Check]:
-    """One visit settles all of a drive's open checks, so the drive is listed once."""
-    first: dict[int, Check] = {}
+    """One visit settles all of a drive's open tension checks, so the drive is listed once."""
+    first: dict[tuple[int, bool], Check] = {}
     for check in checks[: LISTED * 3]:
-        first.setdefault(check.drive_id, check)
+        first.setdefault((check.drive_id, check.kind == CheckKind.TAPER_BUSH), check)
     return list(first.values())[:LISTED]

@@ -131,3 +131,17 @@ def test_the_form_sent_twice_stores_once(portal, drive):
     for _ in range(2):
         assert portal.post(drive.get_absolute_url(), form).status_code == 302
     assert sorted(drive.readings.values_list("stage", "verdict")) == [("as_found", "low"), ("as_left", "ok")]
+
+
+def test_a_reading_far_off_needs_confirming_and_an_impossible_one_is_refused(portal, api, drive):
+    form = {"token": uuid4(), "as_found": "2,02"}
+    assert "very far from the set value" in portal.post(drive.get_absolute_url(), form).text
+    assert portal.post(drive.get_absolute_url(), {**form, "confirmed": "on"}).status_code == 302
+    assert "no belt holds" in post(api, drive, frequency_hz=202).json()["frequency_hz"][0]
+
+
+def test_a_drive_brought_back_reopens_its_alert_without_a_second_mail(drive, planner):
+    measure(drive, 16)
+    Message.objects.update(status="sent")
+    change(change(drive, retired=True), retired=False)
+    assert (alerts(drive), Message.objects.count()) == ([("low_tension", "open")], 1)

@@ -32,6 +32,8 @@ def test_the_kraftband_example(api):
     [
         *(("power_kw", value) for value in (0, -1, "nan", "inf", 1e300)),
         ("belt", "SPB 1250"),
+        ("tension", 500),
+        ("power_kw", True),
         ("belt", "what"),
         ("belt_count", 0),
         ("centre_distance_mm", 300),

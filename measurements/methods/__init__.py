@@ -1,0 +1,33 @@
+"""The five ways to check tension. Each converts between its own unit and newtons."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from measurements.methods.frequency import FrequencyScale
+from measurements.methods.mechanical import DeflectionScale, GaugeScale, LengthAdditionScale
+from measurements.methods.scale import Layout, Scale, Values
+from measurements.methods.slip import SlipScale
+
+__all__ = ["Layout", "Scale", "reading_warnings", "scale_for", "scales_for"]
+
+_SCALES: dict[str, type[Scale]] = {
+    scale.method: scale
+    for scale in (FrequencyScale, GaugeScale, DeflectionScale, LengthAdditionScale, SlipScale)
+}
+
+
+def scales_for(set_values: Values) -> list[Scale]:
+    """The methods that apply to a drive, the best first."""
+    return [_SCALES[method](set_values) for method in set_values["methods"]]
+
+
+def scale_for(set_values: Values, method: str, values: Values | None = None) -> Scale:
+    """`values` are a reading's, which may name a marked length or a test force."""
+    if method not in set_values["methods"]:
+        message = _("This method does not apply to this drive. Use: %(methods)s.")
+        raise ValidationError({"method": message % {"methods": ", ".join(set_values["methods"])}})
+    return _SCALES[method](set_values, values)
+
+
+def reading_warnings(method: str, values: Values) -> list[str]:
+    return _SCALES[method].warnings(values)

@@ -1,0 +1,111 @@
+"""Gauge, span deflection and length addition."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from drives import engineering
+from drives.units import number_text, quantity_text
+from measurements.bands import Band
+from measurements.methods.scale import Measurement, Option, Scale, Values, checked
+from measurements.models import Method, Verdict
+
+
+class GaugeScale(Scale):
+    method, field, limits = Method.GAUGE, "tension_n", (0.1, 1_000_000)
+
+    def instruction(self, band: Band) -> str:
+        gauges = ", ".join(
+            f"{gauge.name} ({number_text(gauge.low, '_n')}–{quantity_text(gauge.high, '_n')})"
+            for gauge in engineering.gauges_for(tension_n=band.target_n)
+        )
+        if not gauges:
+            return _("No OPTIKRIK gauge covers this tension. Use a gauge that does, or another method.")
+        return _("Press the gauge on the middle of the span. Bring: %(gauges)s.") % {"gauges": gauges}
+
+
+class DeflectionScale(Scale):
+    method, field, limits = Method.DEFLECTION, "deflection_mm", (0.01, 2000)
+    option_kinds = {"test_force_n": Option(gettext_lazy("Test force"), (0.01, 10_000))}
+
+    def default_options(self) -> dict[str, float]:
+        return {"test_force_n": self.set_values["service"]["test_force_n"]}
+
+    def tension_n(self, value: float) -> float:
+        return engineering.deflection_tension_n(deflection_mm=value, **self._span())
+
+    def value(self, tension_n: float) -> float:
+        return engineering.deflection_mm(tension_n=tension_n, **self._span())
+
+    def instruction(self, band: Band) -> str:
+        wording = _(
+            "Press the middle of one belt's span with %(force)s. More deflection means less tension. "
+            "The value comes from a model, good to about a tenth."
+        )
+        return wording % {"force": quantity_text(self.options["test_force_n"], "_n")}
+
+    def _span(self) -> dict[str, float]:
+        return {name: self.set_values[name] for name in ("span_mm", "stiffness_n")} | self.options
+
+
+class LengthAdditionScale(Scale):
+    method, field, limits = Method.LENGTH_ADDITION, "length_addition_mm", (0, 1000)
+    option_kinds = {"marked_length_mm": Option(gettext_lazy("Marked length"), (100, 20_000))}
+
+    def default_options(self) -> dict[str, float]:
+        return {"marked_length_mm": 1000}
+
+    def tension_n(self, value: float) -> float | None:
+        return engineering.length_addition_tension_n(mm_per_m=value / self._marked_m, column=self._column)
+
+    def value(self, tension_n: float) -> float:
+        """A band that reaches past the table ends where the table does."""
+        least_n, most_n = engineering.length_addition_range_n(column=self._column)
+        within_n = min(max(tension_n, least_n), most_n)
+        return (
+            engineering.length_addition_mm_per_m(tension_n=within_n, column=self._column) or 0
+        ) * self._marked_m
+
+    def number(self, tension_n: float) -> str:
+        """New belts may need more tension than the table reaches, and its last row is not their value."""
+        least_n, most_n = engineering.length_addition_range_n(column=self._column)
+        return super().number(tension_n) if least_n <= tension_n <= most_n else "–"
+
+    def band_text(self, band: Band) -> str:
+        return "–" if self.number(band.target_n) == "–" else super().band_text(band)
+
+    def instruction(self, band: Band) -> str:
+        if self.number(band.target_n) == "–":
+            return _("The table of length additions does not reach this far. Measure the frequency instead.")
+        wording = _(
+            "Slacken the belt fully and mark %(length)s on its back. Tighten until that has grown by the value."
+        )
+        return wording % {"length": quantity_text(self.options["marked_length_mm"], "_mm")}
+
+    def measure(self, values: Values) -> Measurement:
+        per_metre = "length_addition_mm_per_m"
+        if values.get(self.field) is None and values.get(per_metre) is not None:
+            values = {self.field: checked(values[per_metre], per_metre, (0, 50)) * self._marked_m}
+        return super().measure(values)
+
+    def verdict(self, measurement: Measurement, band: Band) -> Verdict:
+        """Beyond the table there is no tension, but there is a verdict if the band ends within the table."""
+        if measurement.tension_n is not None:
+            return band.verdict(measurement.tension_n)
+        least_n, most_n = engineering.length_addition_range_n(column=self._column)
+        is_below = measurement.values[self.field] < self.value(band.target_n)
+        if is_below and least_n <= band.low_n:
+            return Verdict.LOW
+        if not is_below and most_n >= band.high_n:
+            return Verdict.HIGH
+        message = _("The table of length additions does not reach this far. Measure the frequency instead.")
+        raise ValidationError({self.field: message})
+
+    @property
+    def _column(self) -> str:
+        column: str = self.set_values["stretch_column"]
+        return column
+
+    @property
+    def _marked_m(self) -> float:
+        return self.options["marked_length_mm"] / 1000

@@ -10,6 +10,8 @@ from measurements.inspections import urls as inspection_urls
 from portal import api as portal_api
 from portal.documents import urls as document_urls
 from rfid import api as rfid_api
+from rfid.printing import urls as printing_urls
+from rfid.station import urls as station_urls
 
 router = SimpleRouter()
 router.register("sites", portal_api.SiteViewSet, "api-site")
@@ -30,6 +32,8 @@ api = [
     path("scans/", rfid_api.ScanView.as_view()),
     *inspection_urls.api_urlpatterns,
     *document_urls.api_urlpatterns,
+    *printing_urls.api_urlpatterns,
+    *station_urls.api_urlpatterns,
     *router.urls,
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
 ]
@@ -41,6 +45,8 @@ urlpatterns = [
     path("", include("measurements.urls")),
     path("", include(inspection_urls)),
     path("", include(document_urls)),
+    path("", include(printing_urls)),
+    path("", include(station_urls)),
     path("", include("rfid.urls")),
     path("", include("portal.urls")),
 ]

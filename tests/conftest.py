@@ -10,6 +10,7 @@ from tests.plant import make_drive, make_machine, make_user
 pytest_plugins = [
     "tests.services.browser",
     "tests.services.installation",
+    "tests.services.pcsc",
     "tests.services.postgres",
     "tests.services.redis",
     "tests.services.smtp",

@@ -9,6 +9,12 @@ from config.folders import data_folder
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:
+        if sys.argv[1:2] == ["station"]:
+            # It runs on somebody's desk, where the settings must not make a data folder.
+            from rfid.station import command
+
+            command.main(sys.argv[2:])
+            return
         if sys.argv[1:2] == ["serve"] and "--demo" in sys.argv:
             _switch_to_demo()
         import django

@@ -71,20 +71,31 @@ def _claim_next() -> Message | None:
 
 def _send(message: Message, connection: Any) -> bool:
     recipient = message.recipient
-    if not recipient.email or not recipient.is_active:
+    address = message.outside_address or recipient.email
+    if not address or not recipient.is_active:
         _record(message, status=MessageStatus.FAILED, last_error="The user has no address or is deactivated.")
         return False
     mail = EmailMultiAlternatives(
         subject=" ".join(message.subject.split()),
         body=message.text,
-        to=[recipient.email],
+        to=[address],
+        reply_to=[recipient.email] if message.outside_address and recipient.email else [],
         headers={"Message-ID": f"<{message.message_id}@spanwise>", "Auto-Submitted": "auto-generated"},
         connection=connection,
     )
-    mail.attach_alternative(message.html, "text/html")
+    if message.html:
+        mail.attach_alternative(message.html, "text/html")
+    for attachment in message.attachments.all():
+        mail.attach(attachment.name, bytes(attachment.content), attachment.content_type)
     connection.open()
     try:
         mail.send()
+    except smtplib.SMTPSenderRefused as error:
+        # 552 is about this message's size. Any other refusal of the sender holds for every message.
+        if error.smtp_code != 552:
+            raise
+        _record(message, status=MessageStatus.FAILED, last_error=str(error))
+        return False
     except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError) as error:
         if _is_permanent(error):
             _record(message, status=MessageStatus.FAILED, last_error=str(error))
@@ -108,3 +119,5 @@ def _retry_later(message: Message, error: Exception) -> None:
 
 def _record(message: Message, **outcome: Any) -> None:
     Message.objects.filter(pk=message.pk).update(**outcome)
+    if "status" in outcome:
+        message.attachments.all().delete()

@@ -11,6 +11,7 @@ from config.pdf import fonts
 from config.pdf.paper import Paper
 
 Colour = tuple[int, int, int]
+Matrix = Sequence[Sequence[int]]
 INK, MUTED, RULE, TINT = (20, 26, 34), (84, 94, 108), (170, 177, 187), (236, 239, 243)
 MM_PER_PT = 25.4 / 72
 MISSING = "\N{WHITE SQUARE}"
@@ -58,6 +59,12 @@ class Canvas:
 
     def add_page(self) -> None:
         self.pdf.add_page()
+
+    def ask_for_actual_size(self) -> None:
+        """Viewers that honour this print without fitting the page to the paper."""
+        from fpdf import ViewerPreferences
+
+        self.pdf.viewer_preferences = ViewerPreferences(print_scaling="None")
 
     def output(self) -> bytes:
         return bytes(self.pdf.output())
@@ -125,10 +132,11 @@ class Canvas:
 
     def qr(self, text: str, x: float, y: float, size: float) -> None:
         """A vector QR code. `size` includes the clear border that scanners need."""
-        import segno
+        matrix = qr_matrix(text)
+        self.qr_modules(matrix, x, y, size / qr_side(matrix))
 
-        matrix = segno.make_qr(text, error="m").matrix
-        module = size / (len(matrix) + 2 * _QUIET_MODULES)
+    def qr_modules(self, matrix: Matrix, x: float, y: float, module: float) -> None:
+        """As `qr`, for a caller who chooses the size of one module."""
         # One path, as viewers show seams between shapes that are filled one by one.
         with self.pdf.new_path() as path:
             path.style.fill_color, path.style.stroke_color = "#000000", None
@@ -170,6 +178,17 @@ class Canvas:
         self._fallbacks.append(family)
         self.pdf.set_fallback_fonts(self._fallbacks, exact_match=False)
         return self._find_font(character, bold)
+
+
+def qr_matrix(text: str) -> Matrix:
+    import segno
+
+    return segno.make_qr(text, error="m").matrix
+
+
+def qr_side(matrix: Matrix) -> int:
+    """In modules, with the clear border."""
+    return len(matrix) + 2 * _QUIET_MODULES
 
 
 def _plain(text: str) -> str:

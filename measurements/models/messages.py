@@ -25,6 +25,8 @@ class Message(models.Model):
 
     occasion = models.CharField(max_length=120)
     recipient = models.ForeignKey(User, models.PROTECT, related_name="messages")
+    # If set, the mail goes here instead, and `recipient` is the user who sent it and gets the replies.
+    outside_address = models.EmailField(blank=True, default="")
     drive = models.ForeignKey(Drive, models.PROTECT, null=True, related_name="+", db_index=False)
     due_check = models.ForeignKey(Check, models.PROTECT, null=True, related_name="messages")
     alert = models.ForeignKey(Alert, models.PROTECT, null=True, related_name="messages")
@@ -50,3 +52,15 @@ class Message(models.Model):
 
     def __str__(self) -> str:
         return self.subject
+
+
+class Attachment(models.Model):
+    """Kept apart, so that a list of messages loads no files. Deleted once its message is sent or has failed."""
+
+    message = models.ForeignKey(Message, models.CASCADE, related_name="attachments")
+    name = models.CharField(max_length=100)
+    content_type = models.CharField(max_length=100)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.name

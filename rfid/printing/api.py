@@ -1,0 +1,104 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import Throttled
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.access import user_of
+from config.pdf import pdf_response
+from drives.models import Drive, Machine
+from drives.viewsets import validated
+from rfid.printing.content import MAX_LABELS, Label, drive_labels, machine_label
+from rfid.printing.formats import CHOICES, Layout, layout_for
+from rfid.printing.forms import LAYOUT_FIELDS
+from rfid.printing.package import MAX_NOTE_LENGTH, email_package, label_package
+from rfid.printing.pdf import labels_pdf
+from rfid.printing.views import package_response
+
+_MAX_ID = 2**31 - 1
+
+
+class PrintJobSerializer(serializers.Serializer):
+    drives = serializers.ListField(
+        child=serializers.IntegerField(min_value=0, max_value=_MAX_ID), max_length=MAX_LABELS, required=False
+    )
+    machine = serializers.IntegerField(
+        min_value=0, max_value=_MAX_ID, required=False, help_text="For a machine's own label."
+    )
+    stock = serializers.ChoiceField(CHOICES)
+    width_mm = serializers.FloatField(required=False)
+    height_mm = serializers.FloatField(required=False)
+    start = serializers.IntegerField(required=False)
+    offset_x_mm = serializers.FloatField(required=False)
+    offset_y_mm = serializers.FloatField(required=False)
+
+
+class PackageMailSerializer(PrintJobSerializer):
+    to = serializers.EmailField(max_length=254)
+    note = serializers.CharField(max_length=MAX_NOTE_LENGTH, allow_blank=True, default="")
+
+
+def _job(request: Request, data: dict[str, Any]) -> tuple[list[Label], Layout]:
+    user, layout = (
+        user_of(request),
+        layout_for(**{name: data[name] for name in LAYOUT_FIELDS if name in data}),
+    )
+    if ("machine" in data) == bool(data.get("drives")):
+        raise ValidationError({"drives": _("Give either drives or a machine.")})
+    if "machine" in data:
+        if machine := Machine.objects.visible_to(user).filter(pk=data["machine"]).first():
+            return [machine_label(machine)], layout
+        raise ValidationError({"machine": _("No machine that you can see has this id.")})
+    drives = Drive.objects.visible_to(user).filter(pk__in=data["drives"])
+    if unknown := set(data["drives"]) - set(drives.values_list("pk", flat=True)):
+        raise ValidationError(
+            {"drives": _("No drive that you can see has the id %(id)d.") % {"id": min(unknown)}}
+        )
+    return drive_labels(drives), layout
+
+
+class FileView(APIView):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client may accept only the file's type. Refusals are JSON all the same.
+        return super().perform_content_negotiation(request, force=True)
+
+
+class LabelsPdfView(FileView):
+    @extend_schema(request=PrintJobSerializer, responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    def post(self, request: Request) -> HttpResponse:
+        """Labels as a PDF of their exact size."""
+        job = _job(request, validated(PrintJobSerializer(data=request.data)))
+        return pdf_response(labels_pdf(*job), "labels")
+
+
+class PackageView(FileView):
+    @extend_schema(request=PrintJobSerializer, responses={(200, "application/zip"): OpenApiTypes.BINARY})
+    def post(self, request: Request) -> HttpResponse:
+        """The PDF and each tag's bytes, for a label bureau or an RFID printer."""
+        return package_response(
+            label_package(*_job(request, validated(PrintJobSerializer(data=request.data))))
+        )
+
+
+class PackageMailView(APIView):
+    @extend_schema(request=PackageMailSerializer, responses={202: None})
+    def post(self, request: Request) -> Response:
+        """Emails the package through the outbox."""
+        data = validated(PackageMailSerializer(data=request.data))
+        labels, layout = _job(request, data)
+        try:
+            email_package(
+                actor=user_of(request), labels=labels, layout=layout, to=data["to"], note=data["note"]
+            )
+        except ValidationError as error:
+            if getattr(error, "code", None) == "throttled":
+                raise Throttled(detail=error.messages[0]) from error
+            raise
+        return Response(status=202)

@@ -1,0 +1,84 @@
+"""What each label says, whatever its size."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from drives.models import Drive, Machine
+from drives.units import quantity_text
+from measurements.bands import band_for
+from measurements.methods import scales_for
+from measurements.models import Method
+from rfid.labels import machine_uri, uri_of
+
+MAX_LABELS = 300
+
+
+class Target(NamedTuple):
+    name: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Label:
+    """A machine's label has no drive, belts or targets."""
+
+    uri: str
+    title: str
+    place: str
+    footer: str
+    machine: Machine
+    drive: Drive | None = None
+    belts: str = ""
+    targets: tuple[Target, ...] = ()
+
+
+def drive_labels(drives: QuerySet[Drive]) -> list[Label]:
+    """In the order of a walk through the plant."""
+    order = ("machine__site__name", "machine__area", "machine__name", "code_key", "pk")
+    chosen = list(drives.select_related("revision", "machine__site").order_by(*order)[: MAX_LABELS + 1])
+    if len(chosen) > MAX_LABELS:
+        message = _(
+            "One PDF holds at most %(limit)d labels, not %(count)d. Filter the drives, such as by area."
+        )
+        raise ValidationError(message % {"limit": MAX_LABELS, "count": drives.count()})
+    if not chosen:
+        raise ValidationError(_("No drive fits this selection, so there is nothing to print."))
+    return [_drive_label(drive) for drive in chosen]
+
+
+def machine_label(machine: Machine) -> Label:
+    return Label(
+        uri=machine_uri(machine),
+        title=machine.name,
+        place=machine.area,
+        footer=_("Scan for its drives"),
+        machine=machine,
+    )
+
+
+def _drive_label(drive: Drive) -> Label:
+    return Label(
+        uri=uri_of(drive),
+        title=drive.code,
+        place=" · ".join(filter(None, (drive.machine.name, drive.machine.area))),
+        footer=_("ID %(id)d · rev. %(revision)d") % {"id": drive.pk, "revision": drive.revision.number},
+        machine=drive.machine,
+        drive=drive,
+        belts=drive.revision.belts,
+        targets=(_target(drive, _("New"), at_fitting=True), _target(drive, _("Service"), at_fitting=False)),
+    )
+
+
+def _target(drive: Drive, name: str, *, at_fitting: bool) -> Target:
+    band = band_for(drive.revision, at_fitting=at_fitting)
+    tension = quantity_text(band.target_n, "_n")
+    for scale in scales_for(drive.revision.set_values):
+        if scale.method == Method.FREQUENCY:
+            return Target(name, scale.text(band.target_n), f"{tension} · {scale.band_text(band)}")
+    edges = {"low": quantity_text(band.low_n, "_n", "up"), "high": quantity_text(band.high_n, "_n", "down")}
+    return Target(name, tension, _("%(low)s to %(high)s") % edges)

@@ -50,16 +50,17 @@ is_installed() {
 install_requirements() {
     echo "Installing requirements/$1.txt into .venv (a minute or two, once) ..." >&2
     # The stamp goes first and comes back last, so an interrupted installation is redone.
-    rm -f ".venv/installed-$1" .venv/installed-dev
+    rm -f ".venv/installed-$1"
+    [ "$1" != base ] || rm -f .venv/installed-dev .venv/installed-reader
     .venv/bin/python -m pip --version >/dev/null 2>&1 ||
         .venv/bin/python -m ensurepip >/dev/null 2>&1 ||
         create_venv
     pip_install -r requirements/base.txt -r "requirements/$1.txt"
-    [ "$1" = dev ] || pip_install --no-deps --editable .
+    [ "$1" != base ] || pip_install --no-deps --editable .
     fingerprint "$1" >".venv/installed-$1"
 }
 
-# Usage: prepare_venv base|dev. Needs no network when nothing has changed.
+# Usage: prepare_venv base|dev|reader. Needs no network when nothing has changed.
 prepare_venv() {
     is_supported_python .venv/bin/python || create_venv
     is_installed base || install_requirements base

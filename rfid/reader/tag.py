@@ -34,10 +34,7 @@ class Tag:
     def __init__(self, link: Link) -> None:
         self._family = chips.family_of(link.atr)
         sent = read_uid(link)
-        # ISO 15693 sends the lowest byte first, and some readers turn it round. The highest is always E0.
-        self._uid = sent[::-1] if self._family == chips.TYPE_5 and sent[-1] == 0xE0 else sent
-        if sent.startswith(b"\xe0\x04") and sent[-2:] != b"\x04\xe0":
-            self._uid = sent
+        self._uid = _highest_byte_first(sent) if self._family == chips.TYPE_5 else sent
         self.uid = self._uid.hex().upper()
         self._memory = Memory(link, uid=sent, blocks_per_read=4 if self._family == chips.TYPE_2 else 1)
 
@@ -101,6 +98,12 @@ class Tag:
             return tlv.parse(self._memory, chip.area)
         in_use = any(self._memory[address] for address in range(chip.area.stop))
         return tlv.Contents(addresses=list(chip.area), has_other_data=in_use)
+
+
+def _highest_byte_first(uid: bytes) -> bytes:
+    """ISO 15693 sends E0 and the maker's code (04 is NXP) last, but some readers turn the UID round."""
+    turned = uid[::-1]
+    return max(turned, uid, key=lambda order: (order[0] == 0xE0, order[1:2] == b"\x04"))
 
 
 def _with_contents(blank: TagReading, contents: tlv.Contents) -> TagReading:

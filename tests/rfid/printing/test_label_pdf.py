@@ -130,7 +130,9 @@ def test_a_drive_without_a_frequency_shows_its_tension(printed, machine):
 
 
 def test_an_address_too_long_is_never_cut_inside_its_number(printed, drive):
-    save_design(actor=None, site=drive.site, address="Maintenance, by day: +00 1234 5678 9012 3456")
+    save_design(
+        actor=None, site=drive.site, address="Maintenance, by day: +00 1234 5678 9012 3456", logo=png()
+    )
     assert printed(drive, stock="roll-50x25").text.endswith("by day:…")
     assert printed(drive, stock="roll-4x2in").text.endswith("9012 3456")
 

@@ -7,7 +7,9 @@ from config.api_docs import api_docs
 from drives import api as drives_api
 from measurements import api as measurements_api
 from measurements.inspections import urls as inspection_urls
+from measurements.running import urls as running_urls
 from portal import api as portal_api
+from portal.audit import urls as audit_urls
 from portal.documents import urls as document_urls
 from rfid import api as rfid_api
 from rfid.printing import urls as printing_urls
@@ -21,6 +23,7 @@ router.register("belt-sets", measurements_api.BeltSetViewSet, "api-belt-set")
 router.register("measurements", measurements_api.ReadingViewSet, "api-measurement")
 router.register("checks", measurements_api.CheckViewSet, "api-check")
 router.register("alerts", measurements_api.AlertViewSet, "api-alert")
+router.register("tags", rfid_api.TagViewSet, "api-tag")
 
 api = [
     path("me/", accounts_api.MeView.as_view()),
@@ -34,6 +37,8 @@ api = [
     *document_urls.api_urlpatterns,
     *printing_urls.api_urlpatterns,
     *station_urls.api_urlpatterns,
+    *running_urls.api_urlpatterns,
+    *audit_urls.api_urlpatterns,
     *router.urls,
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
 ]
@@ -47,6 +52,8 @@ urlpatterns = [
     path("", include(document_urls)),
     path("", include(printing_urls)),
     path("", include(station_urls)),
+    path("", include(running_urls)),
+    path("", include(audit_urls)),
     path("", include("rfid.urls")),
     path("", include("portal.urls")),
 ]

@@ -112,6 +112,9 @@ class DriveForm(InputsForm):
                 label=_("Machine"), max_length=120, help_text=_("A new name creates the machine.")
             )
             self.fields["area"] = forms.CharField(label=_("Area"), max_length=80, required=False)
+        if not drive:
+            # A drive created from a label takes the label's id, so that the label goes on working.
+            self.fields["id"] = forms.IntegerField(label=_("Id"), required=False, widget=forms.HiddenInput)
         if machine:
             self.initial |= {"site": machine.site_id, "machine_name": machine.name, "area": machine.area}
         self.sections = (

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import Site, User
-from drives.identifiers import fold, random_drive_id
+from drives.identifiers import fold, parse_drive_id, random_drive_id
 from drives.models import Drive, Machine, Revision
 from drives.set_values import next_revision
 
@@ -65,6 +65,8 @@ def store_drive(drive: Drive, *, actor: User | None, at: datetime | None = None)
     is_new = drive._state.adding
     if is_new and not drive.pk:
         drive.pk = unused_drive_id()
+    elif is_new and (parse_drive_id(str(drive.pk)) is None or Drive.objects.filter(pk=drive.pk).exists()):
+        raise ValidationError({"id": _("This id is not valid, or another drive has it.")})
     revision = prepare_drive(drive, actor=actor, at=at or timezone.now())
     try:
         with transaction.atomic():

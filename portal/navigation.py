@@ -23,6 +23,7 @@ DESTINATIONS = (
     Destination("today", _("Today"), "today", is_tab=True),
     Destination("drives", _("Drives"), "drive", is_tab=True),
     Destination("machines", _("Machines"), "machine"),
+    Destination("labels", _("Labels"), "tag"),
     Destination("calculator", _("Calculator"), "calculator"),
     Destination("messages", _("Messages"), "mail", is_tab=True),
     Destination("sites", _("Sites"), "site", Role.ADMIN),
@@ -45,5 +46,6 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "navigation": links,
         "demo": settings.DEMO,
         "mail_is_set_up": settings.MAIL_IS_SET_UP,
+        "records_somewhere": user.has_role_anywhere(Role.TECHNICIAN),
         "plans_somewhere": user.has_role_anywhere(Role.PLANNER),
     }

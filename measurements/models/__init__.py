@@ -1,3 +1,4 @@
+from measurements.models import running
 from measurements.models.alerts import Alert, AlertKind, AlertStatus
 from measurements.models.checks import Check, CheckKind, CheckStatus
 from measurements.models.inspections import Checklist, ChecklistKind, Finding, Outcome
@@ -21,4 +22,5 @@ __all__ = [
     "Reading",
     "Stage",
     "Verdict",
+    "running",
 ]

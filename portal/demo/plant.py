@@ -17,6 +17,8 @@ from measurements.methods import scales_for
 from measurements.models import CheckStatus, Stage
 from measurements.readings import Entry, record_visit
 from portal.demo.drives import AREAS, KINDS
+from rfid.labels import uri_of
+from rfid.register import record_write
 
 USERNAMES = tuple(reversed(Role.values))
 DRIVE_COUNT = 60
@@ -59,6 +61,13 @@ def create() -> None:
             actor=people[Role.PLANNER], drive=None, changes=changes, at=now - timedelta(days=400)
         )
         _History(drive, people[Role.TECHNICIAN], chance, now).play(index)
+        if index % 4 == 0:
+            uid = f"04{chance.getrandbits(48):012X}"
+            record_write(
+                actor=people[Role.TECHNICIAN], drive=drive, uid=uid, chip="NTAG213", uri=uri_of(drive)
+            )
+        if index % 20 == 16:  # leaves its label out of date
+            plant.save_drive(actor=people[Role.PLANNER], drive=drive, changes={"tolerance_lower_pct": 8})
 
 
 def _person(role: str) -> User:

@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -12,10 +13,10 @@ from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
 from config.pagination import page_of
 from drives.models import Drive, Machine
+from drives.search import matching
+from measurements.filters import DriveFilter, MachineFilter
 from measurements.models import Alert, Check, CheckStatus
-from portal.filters import DriveFilter, MachineFilter
-from rfid.labels import resolve_scan
-from rfid.uri import parse_label_uri
+from rfid.scans import scan
 
 
 @dataclass(frozen=True)
@@ -47,15 +48,25 @@ def drive_list(request: HttpRequest) -> HttpResponse:
 
 
 def search(request: HttpRequest) -> HttpResponse:
-    """A label, an id or a code opens its drive; anything else is looked for in the list."""
+    """A label, an id, a code or a UID opens its drive; anything else is looked for in the list."""
     text = request.GET.get("q", "").strip()
-    if label := parse_label_uri(text):
-        return redirect(reverse("label-open", args=[f"{label.drive_id:08d}"]) + "#" + text.partition("#")[2])
     try:
-        drive = resolve_scan(user_of(request), text).drive
-    except ValidationError:
-        drive = None
-    return redirect(drive or f"{reverse('drives')}?{urlencode({'q': text[:200]})}")
+        found = scan(user_of(request), text, request.GET.get("uid", ""))
+    except ValidationError as error:
+        messages.warning(request, error.messages[0])
+    else:
+        if (
+            found.drive
+            or found.machine
+            or found.drive_id
+            or (found.uid and not _is_part_of_a_name(request, text))
+        ):
+            return redirect(found.url)
+    return redirect(f"{reverse('drives')}?{urlencode({'q': text[:200]})}")
+
+
+def _is_part_of_a_name(request: HttpRequest, text: str) -> bool:
+    return "uid" not in request.GET and matching(Drive.objects.visible_to(user_of(request)), text).exists()
 
 
 def machine_list(request: HttpRequest) -> HttpResponse:
@@ -72,6 +83,7 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
     page = page_of(request, with_details(machine.drives.order_by("code_key")))
     may_plan = user.has_role(Role.PLANNER, machine.site_id)
     context = {"machine": machine, "page": page, "rows": drive_rows(page), "may_plan": may_plan}
+    context["may_record"] = user.has_role(Role.TECHNICIAN, machine.site_id)
     return render(request, "portal/machine.html", context)
 
 

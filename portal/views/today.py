@@ -10,9 +10,9 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from drives.models import Drive
+from measurements.filters import PlaceFilter
 from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
-from portal.filters import PlaceFilter
 
 LISTED, LOOK_AHEAD = 15, timedelta(days=7)
 _AREA = "drive__machine__area"

@@ -1,7 +1,7 @@
 """What can go wrong at a reader, each as one sentence that says what to do."""
 
 SENTENCES = {
-    "no_library": 'The reader library pyscard is missing: install it with `.venv/bin/pip install ".[reader]"`.',
+    "no_library": 'The reader library pyscard is missing: install it with `.venv/bin/pip install -e ".[reader]"`.',
     "no_service": (
         "The smart card service is not running: plug the reader in and start the service "
         "(on Linux, `sudo systemctl start pcscd`)."

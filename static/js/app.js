@@ -24,9 +24,11 @@ if (zone?.value === "UTC" && [...zone.options].some((option) => option.value ===
 document.querySelector("[aria-invalid=true]")?.focus();
 
 async function checkLabel(slot) {
-  const data = location.hash.slice(1);
-  if (data.length < 30) return; // a link to a part of the page
-  const response = await fetch(`${slot.dataset.labelCheck}?${new URLSearchParams({ data })}`);
+  // A shorter fragment is a link to a part of the page.
+  const data = location.hash.length > 30 ? location.hash.slice(1) : "";
+  const uid = new URLSearchParams(location.search).get("uid") ?? "";
+  if (!data && !uid) return;
+  const response = await fetch(`${slot.dataset.labelCheck}?${new URLSearchParams({ data, uid })}`);
   if (!response.ok || response.redirected) return;
   slot.innerHTML = await response.text();
   slot.hidden = !slot.childElementCount;

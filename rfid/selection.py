@@ -1,0 +1,33 @@
+"""Which drives a batch of labels is for."""
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest
+
+from accounts.models import Role
+from drives.identifiers import parse_drive_id
+from drives.models import Drive
+from measurements.filters import DriveFilter
+from rfid.models.tags import Tag
+
+
+def needing_a_label(drives: QuerySet[Drive]) -> QuerySet[Drive]:
+    """Those with a label older than their set values, or whose only labels are lost."""
+    tags = Tag.objects.filter(drive=OuterRef("pk"))
+    in_place = tags.filter(lost_at=None)
+    return drives.filter(
+        Exists(in_place.filter(revision__lt=OuterRef("revision__number")))
+        | (Exists(tags) & ~Exists(in_place))
+    )
+
+
+def selected_drives(request: HttpRequest, least: Role = Role.VIEWER) -> QuerySet[Drive]:
+    """By the drive list's filter, narrowed by `stale=1` or by `drive=ID`, which may repeat."""
+    filters = DriveFilter(request)
+    drives = filters.drives().filter(
+        site__in=[pk for pk in filters.sites if filters.user.has_role(least, pk)]
+    )
+    if "drive" in request.GET:
+        drives = drives.filter(pk__in=[parse_drive_id(text) or 0 for text in request.GET.getlist("drive")])
+    if request.GET.get("stale"):
+        drives = needing_a_label(drives)
+    return drives.select_related("site", "machine", "revision")

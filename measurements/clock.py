@@ -13,6 +13,8 @@ from drives.models import Machine
 # Phones' clocks are a little off.
 FUTURE_ALLOWANCE = timedelta(minutes=10)
 EARLIEST = datetime(1970, 1, 1, tzinfo=UTC)
+# Stands for a moment that cannot be projected, because the machine is stopped.
+UNTIL_RUNNING = datetime(9000, 1, 1, tzinfo=UTC)
 
 
 def after_running(machine: Machine, start: datetime, hours: float) -> datetime:

@@ -67,6 +67,7 @@ ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024
+MEDIA_ROOT = DATA_DIR / "uploads"
 
 TEMPLATES = [
     {
@@ -144,17 +145,20 @@ DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or f"Spanwise <spanwise@{_base
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
 SWEEP_SECONDS = env.float("SPANWISE_SWEEP_SECONDS", default=5)
+OUTBOX_LEASE_SECONDS = env.float("SPANWISE_LEASE_SECONDS", default=120)
+WEBHOOKS_MAY_REACH_LOOPBACK = env.bool("SPANWISE_WEBHOOK_LOOPBACK", default=False)
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_TASK_ALWAYS_EAGER = not REDIS_URL
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {
-        "task": "measurements.tasks.sweep",
+    name: {
+        "task": f"measurements.tasks.{name}",
         "schedule": SWEEP_SECONDS,
         # Sweeps that no worker took are worthless: the next one finds the same work.
         "options": {"expires": 60},
     }
+    for name in ("sweep", "deliver_webhooks")
 }
 
 REST_FRAMEWORK = {

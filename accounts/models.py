@@ -88,11 +88,19 @@ def validate_time_zone(name: str) -> None:
         raise ValidationError(_("That is not a time zone. Use a name such as Europe/Berlin."))
 
 
+def validate_escalation_hours(hours: float) -> None:
+    if not 0.1 <= hours <= 720:
+        raise ValidationError(_("Enter a number from 0.1 to 720."))
+
+
 class Site(PolicyOverrides):
     SITE_PATH: ClassVar = "pk"
 
     name = models.CharField(_("name"), max_length=100, unique=True)
     timezone = models.CharField(_("time zone"), max_length=64, default="UTC", validators=[validate_time_zone])
+    escalate_after_h = models.FloatField(
+        _("escalate to planners after"), default=8, validators=[validate_escalation_hours]
+    )
     retired_at = models.DateTimeField(null=True, blank=True)
 
     objects = SiteQuerySet["Site"].as_manager()

@@ -24,6 +24,7 @@ _HELP = {
     "power_kw": _("Left empty, the guideline table gives the tension from the small pulley."),
     "span_mm": _("The free length where you pluck."),
     "run_in_opens_h": _("Hours of running, not of the clock."),
+    "escalate_after_h": _("How long a check may stay overdue, or an alert unacknowledged."),
 }
 _INPUT_SECTIONS: tuple[Section, ...] = (
     (_("Belts"), ("belt", "belt_count", "belt_family", "rib_count"), False),
@@ -147,11 +148,17 @@ class MachineForm(Form):
 class SiteForm(Form):
     name = forms.CharField(label=_("Name"), max_length=100)
     timezone = time_zone_field()
-    sections = ((_("Site"), ("name", "timezone"), False), (_POLICY_TITLE, POLICY_FIELDS, False))
+    sections = (
+        (_("Site"), ("name", "timezone"), False),
+        (_POLICY_TITLE, POLICY_FIELDS, False),
+        (_("Reminders"), ("escalate_after_h",), False),
+    )
 
     def __init__(self, *args: Any, site: Site | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= _policy_fields(Site, DEFAULT_POLICY)
+        self.fields |= _policy_fields(Site, DEFAULT_POLICY) | _with_help(
+            fields_for(Site, ("escalate_after_h",))
+        )
         if site:
             self.initial |= {name: getattr(site, name) for name in self.fields}
 

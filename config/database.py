@@ -1,33 +1,93 @@
 """Bringing the database up to date before a command uses it."""
 
+import hashlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import Error, connection
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+
+MIGRATION_LOCK = int.from_bytes(b"spanwise")
+UPGRADE_BACKUPS_KEPT = 3
 
 
-def has_pending_migrations() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+def unknown_migrations(loader: MigrationLoader, applied: Iterable[tuple[str, str]]) -> list[str]:
+    known = set(loader.disk_migrations)
+    for migration in loader.disk_migrations.values():
+        known.update(migration.replaces)
+    return sorted(f"{app}.{name}" for app, name in applied if (app, name) not in known)
 
 
-def is_blank() -> bool:
-    return not MigrationExecutor(connection).loader.applied_migrations
+def refuse_newer(loader: MigrationLoader) -> None:
+    if unknown := unknown_migrations(loader, loader.applied_migrations):
+        raise CommandError(
+            f"The database is from a newer Spanwise: it has the migration {unknown[0]}. "
+            "Run that version, or restore a backup made before the upgrade."
+        )
 
 
-def migrate() -> None:
-    call_command("migrate", interactive=False, verbosity=0)
+@contextmanager
+def migration_lock(*, shared: bool = False) -> Iterator[None]:
+    """On PostgreSQL, one process at a time changes the schema, and none during a backup."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    mode = "_shared" if shared else ""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_advisory_lock{mode}(%s)", [MIGRATION_LOCK])
+    try:
+        yield
+    finally:
+        # A broken connection has lost the lock already.
+        with suppress(Error), connection.cursor() as cursor:
+            cursor.execute(f"SELECT pg_advisory_unlock{mode}(%s)", [MIGRATION_LOCK])
+
+
+def migrate(*, upgrade: bool = True) -> None:
+    """Sets a blank database up, and with `upgrade` brings an older one up to date."""
+    if _outdated() is None:
+        return
+    with migration_lock():
+        # Another replica may have migrated while this one waited.
+        if (loader := _outdated()) is None:
+            return
+        if loader.applied_migrations:
+            if not upgrade:
+                raise CommandError(
+                    "The database is from an older version. Run `spanwise serve` to upgrade it."
+                )
+            if connection.vendor == "sqlite":
+                _back_up_before_upgrade(loader)
+        call_command("migrate", interactive=False, verbosity=0)
+
+
+def _outdated() -> MigrationLoader | None:
+    """The database's migrations, if any are pending."""
+    loader = MigrationLoader(connection)
+    refuse_newer(loader)
+    return loader if set(loader.graph.nodes) - set(loader.applied_migrations) else None
+
+
+def _back_up_before_upgrade(loader: MigrationLoader) -> None:
+    folder = settings.DATA_DIR / "backups"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    schema = hashlib.sha256(repr(sorted(loader.applied_migrations)).encode()).hexdigest()[:8]
+    newest = folder / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}-{schema}.zip"
+    call_command("backup", str(newest))
+    # One a schema, so that an upgrade that fails at every restart does not push the others out.
+    earlier = sorted(set(folder.glob("before-upgrade-*.zip")) - {newest}, reverse=True)
+    kept = [path for path in earlier if not path.stem.endswith(schema)][: UPGRADE_BACKUPS_KEPT - 1]
+    for path in set(earlier) - set(kept):
+        path.unlink()
 
 
 class DatabaseCommand(BaseCommand):
     """Sets a blank database up, but never upgrades one that a running server may be using."""
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        if has_pending_migrations():
-            if not is_blank():
-                raise CommandError(
-                    "The database is from an older version. Run `spanwise serve` to upgrade it."
-                )
-            migrate()
+        migrate(upgrade=False)
         return super().execute(*args, **options)

@@ -2,12 +2,20 @@
 
 import os
 import secrets
+import tomllib
+from importlib import metadata
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside this package, a checkout beside it.
 IS_CHECKOUT = not (_PACKAGE / "templates").is_dir()
 ASSETS = _PACKAGE.parent if IS_CHECKOUT else _PACKAGE
+
+
+def product_version() -> str:
+    if IS_CHECKOUT and (project := ASSETS / "pyproject.toml").exists():
+        return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
+    return metadata.version("spanwise")
 
 
 def data_folder() -> Path:

@@ -1,0 +1,1 @@
+"""Backup and restore of every table and upload, in one format for both databases."""

@@ -82,7 +82,8 @@ def _migrate_to(migrations: list[tuple[str, str]]) -> None:
     recorder.flush()
     loader = executor.loader
     targets = [key for key in loader.graph.nodes if key in loader.applied_migrations]
-    plan = executor.migration_plan(targets, clean_start=True)
+    whole_plan = executor.migration_plan(loader.graph.leaf_nodes(), clean_start=True)
+    plan = [(step, False) for step, _ in whole_plan if (step.app_label, step.name) in targets]
     executor.migrate(targets, plan=plan, state=ProjectState(real_apps=loader.unmigrated_apps))
 
 

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from functools import cache, cached_property
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, NoReturn, Self, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.contrib.auth.models import AbstractUser
@@ -34,6 +34,8 @@ class Units(models.TextChoices):
 
 
 class User(AbstractUser):
+    AUDIT_OMITS: ClassVar = ("last_login", "date_joined")
+
     units = models.CharField(_("units"), max_length=6, choices=Units, default=Units.METRIC)
     global_role = models.CharField(_("role on every site"), max_length=12, choices=Role, blank=True)
 
@@ -128,6 +130,8 @@ class Site(PolicyOverrides):
 
 
 class Membership(models.Model):
+    AUDIT_OMITS: ClassVar = ("user",)
+
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     site = models.ForeignKey(Site, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=12, choices=Role)
@@ -141,6 +145,8 @@ class Membership(models.Model):
 
 class ApiToken(models.Model):
     """Only a digest is kept: a stolen database opens no API."""
+
+    AUDIT_OMITS: ClassVar = ("user", "hint", "last_used_at")
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100)
@@ -160,3 +166,81 @@ class SetupLink(models.Model):
 
     def __str__(self) -> str:
         return self.digest[:8]
+
+
+class AuditAction(models.TextChoices):
+    CREATED = "created", _("Created")
+    CHANGED = "changed", _("Changed")
+    RETIRED = "retired", _("Retired")
+    RESTORED = "restored", _("Brought back")
+    REMOVED = "removed", _("Removed")
+
+
+# Kinds of audit entry that planners do not see.
+ADMIN_KINDS = ("user", "membership", "apitoken", "webhook")
+_APPEND_ONLY = "The audit trail is only ever added to."
+
+
+class AuditQuerySet(models.QuerySet["AuditEntry"]):
+    def visible_to(self, user: User | None) -> Self:
+        """Planners see their sites. Admins also see roles there, and the accounts that they may manage."""
+        if user is None or (administered := user.site_ids(Role.ADMIN)) is None:
+            return self.all()
+        planned = user.site_ids(Role.PLANNER)
+        on_site = (
+            models.Q(site__isnull=False)
+            if planned is None
+            else models.Q(site__in=planned) | models.Q(former_site__in=planned)
+        )
+        manageable = User.objects.filter(global_role="", memberships__site__in=administered).exclude(
+            pk__in=Membership.objects.exclude(site__in=administered).values("user_id")
+        )
+        return self.filter(
+            (on_site & ~models.Q(kind__in=ADMIN_KINDS))
+            | models.Q(site__in=administered)
+            | models.Q(site=None, account__in=manageable)
+        )
+
+    def update(self, **values: Any) -> NoReturn:
+        raise TypeError(_APPEND_ONLY)
+
+    def delete(self) -> NoReturn:
+        raise TypeError(_APPEND_ONLY)
+
+
+class AuditEntry(models.Model):
+    """One change to one row, written by `accounts.audit`. Names are as they were at the time."""
+
+    at = models.DateTimeField(db_index=True)
+    # Empty for the command line.
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    actor_name = models.TextField(blank=True)
+    action = models.CharField(max_length=12, choices=AuditAction)
+    # The model's name in lower case.
+    kind = models.CharField(max_length=40)
+    row_id = models.CharField(max_length=40)
+    name = models.TextField()
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
+    # The site that the row left, whose planners should see where it went.
+    former_site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
+    # No foreign key: drives are an app above this one.
+    drive_id = models.IntegerField(null=True, db_index=True)
+    account = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # Each changed field's name, with [from, to].
+    changes = models.JSONField()
+
+    objects = AuditQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["kind", "row_id"])]
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.get_action_display()}"
+
+    def save(self, **options: Any) -> None:  # type: ignore[override]
+        if not self._state.adding:
+            raise TypeError(_APPEND_ONLY)
+        super().save(**options)
+
+    def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError(_APPEND_ONLY)

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from accounts import audit
 from accounts.access import may_manage, require_global_admin, require_role, require_role_anywhere
 from accounts.models import Membership, Role, SetupLink, Site, User
 from accounts.tokens import digest
@@ -37,6 +38,7 @@ def save_user(
     if changes.get("global_role", user.global_role) != user.global_role:
         require_global_admin(actor)
     had_admin = bool(list(admins_who_can_log_in().select_for_update()))
+    before = _locked_snapshot(user) if user.pk else None
     if not user.pk:
         user.set_unusable_password()
         if actor and not changes.get("global_role") and not any((site_roles or {}).values()):
@@ -45,24 +47,42 @@ def save_user(
         setattr(user, name, value)
     user.full_clean()
     user.save()
+    audit.record(actor=actor, row=user, before=before)
     for site_id, role in (site_roles or {}).items():
         require_role(actor, Role.ADMIN, site_id)
-        if role:
-            Membership.objects.update_or_create(user=user, site_id=site_id, defaults={"role": role})
-        else:
-            Membership.objects.filter(user=user, site_id=site_id).delete()
+        _set_role(actor, user, site_id, role)
     if had_admin and not admins_who_can_log_in().exists():
         raise ValidationError(_("This is the last admin of every site. Make somebody else one first."))
     return user
 
 
+def _locked_snapshot(user: User) -> audit.Snapshot:
+    user.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
+    return audit.snapshot(user)
+
+
+def _set_role(actor: User | None, user: User, site_id: int, role: str) -> None:
+    membership = user.memberships.filter(site_id=site_id).first()
+    if role:
+        before = audit.snapshot(membership) if membership else None
+        membership = membership or Membership(user=user, site_id=site_id)
+        membership.role = role
+        membership.save()
+        audit.record(actor=actor, row=membership, before=before)
+    elif membership:
+        audit.record_removal(actor=actor, row=membership)
+        membership.delete()
+
+
 @transaction.atomic
 def save_profile(*, user: User, changes: Mapping[str, Any]) -> User:
     """What people may change about themselves."""
+    before = _locked_snapshot(user)
     for name, value in changes.items():
         setattr(user, name, value)
     user.full_clean()
     user.save(update_fields=list(changes))
+    audit.record(actor=user, row=user, before=before)
     return user
 
 
@@ -83,7 +103,9 @@ def create_first_admin(
     user.set_password(password)
     user.save()
     site = Site.objects.order_by("pk").first() or Site()
+    before = audit.snapshot(site) if site.pk else None
     site.name, site.timezone = site_name, timezone
     site.full_clean()
     site.save()
+    audit.record(actor=user, row=site, before=before)
     return user

@@ -5,8 +5,10 @@ import secrets
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.utils import timezone
 
+from accounts import audit
 from accounts.access import may_manage
 from accounts.models import ApiToken, SetupLink, User
 
@@ -18,15 +20,19 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
+@transaction.atomic
 def issue_token(*, actor: User | None, user: User, name: str) -> str:
     _require_owner_or_manager(actor, user)
     secret = f"spw_{secrets.token_urlsafe(32)}"
-    ApiToken.objects.create(user=user, name=name, digest=digest(secret), hint=secret[:8])
+    token = ApiToken.objects.create(user=user, name=name, digest=digest(secret), hint=secret[:8])
+    audit.record(actor=actor, row=token, before=None)
     return secret
 
 
+@transaction.atomic
 def revoke_token(*, actor: User | None, token: ApiToken) -> None:
     _require_owner_or_manager(actor, token.user)
+    audit.record_removal(actor=actor, row=token)
     token.delete()
 
 

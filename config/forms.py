@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from django import forms
+from django.core import signing
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, QueryDict
@@ -49,6 +50,44 @@ class Form(forms.Form):
         for name, messages in messages_by_field(error).items():
             visible = name in self.fields and not self[name].is_hidden
             self.add_error(name if visible else None, ValidationError(messages))
+
+
+class EditForm(Form):
+    """Can carry the values it was opened with, to tell this user's changes from somebody else's."""
+
+    OPENED = "opened_with"
+
+    def remember_opening(self) -> None:
+        """Call it once the fields and their initial values are set."""
+        self.fields[self.OPENED] = forms.CharField(
+            required=False, widget=forms.HiddenInput, initial=self._sealed_values()
+        )
+
+    def stored_values(self) -> dict[str, Any]:
+        return {name: self.initial.get(name) for name in self.fields if name != self.OPENED}
+
+    def opened_with(self) -> dict[str, Any] | None:
+        """None if the request does not say. Empty if what it says cannot be read."""
+        if not (sealed := self.data.get(self.OPENED)):
+            return None
+        try:
+            return dict(signing.loads(sealed, salt=self.OPENED))
+        except signing.BadSignature:
+            return {}
+
+    def reopen(self, values: dict[str, Any]) -> None:
+        """Puts `values` in place of what was typed, as if the form had been opened just now."""
+        data = {name: self.data.get(name) for name in self.fields}
+        for name, value in values.items():
+            data[name] = "" if value is None else str(self.fields[name].prepare_value(value))
+        self.data = data | {self.OPENED: self._sealed_values()}
+
+    def clean(self) -> dict[str, Any]:
+        self.cleaned_data.pop(self.OPENED, None)
+        return self.cleaned_data
+
+    def _sealed_values(self) -> str:
+        return signing.dumps(self.stored_values(), salt=self.OPENED, compress=True)
 
 
 class LocalTimeField(forms.DateTimeField):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.forms import time_zone_field
 from accounts.models import Role, Site, User
 from accounts.policy import DEFAULT_POLICY, POLICY_FIELDS, Policy, PolicyOverrides
-from config.forms import Form, Section
+from config.forms import EditForm, Form, Section
 from drives import units
 from drives.engineering import families
 from drives.fields import QuantityField, fields_for
@@ -94,7 +94,7 @@ class InputsForm(Form):
         return {name: self.cleaned_data[name] for name in INPUT_FIELDS}
 
 
-class DriveForm(InputsForm):
+class DriveForm(InputsForm, EditForm):
     """A drive of `machine`. Without one, the form also asks for a machine, which is found or created."""
 
     def __init__(
@@ -124,6 +124,8 @@ class DriveForm(InputsForm):
             (_POLICY_TITLE, POLICY_FIELDS, True),
             (_("Notes"), ("notes",), True),
         )
+        if drive:
+            self.remember_opening()
 
 
 def _site_field(user: User) -> forms.Field:
@@ -134,7 +136,7 @@ def _site_field(user: User) -> forms.Field:
     return field
 
 
-class MachineForm(Form):
+class MachineForm(EditForm):
     def __init__(self, *args: Any, user: User, machine: Machine | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= fields_for(Machine, ("name", "area", "hours_per_day"))
@@ -143,9 +145,11 @@ class MachineForm(Form):
             self.initial |= {name: getattr(machine, name) for name in self.fields}
             self.initial["site"] = machine.site_id
         self.fields["site"] = _site_field(user)
+        if machine:
+            self.remember_opening()
 
 
-class SiteForm(Form):
+class SiteForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=100)
     timezone = time_zone_field()
     sections = (
@@ -161,6 +165,7 @@ class SiteForm(Form):
         )
         if site:
             self.initial |= {name: getattr(site, name) for name in self.fields}
+            self.remember_opening()
 
 
 class RigForm(Form):

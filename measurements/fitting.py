@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, User
 from drives.models import BeltSet, Drive
@@ -74,6 +75,7 @@ def amend_belt_set(*, actor: User | None, belt_set: BeltSet, changes: Mapping[st
     history = list(drive.belt_sets.order_by("fitted_at"))
     index = history.index(belt_set)
     belt_set, previous = history[index], history[index - 1] if index else None
+    snapshots = [(each, audit.snapshot(each)) for each in (previous, belt_set) if each]
     if previous and "fitted_at" in changes and previous.removed_at == belt_set.fitted_at:
         previous.removed_at = changes["fitted_at"]
     assign(belt_set, changes)
@@ -86,8 +88,9 @@ def amend_belt_set(*, actor: User | None, belt_set: BeltSet, changes: Mapping[st
         if earlier.removed_at is None or not earlier.fitted_at < earlier.removed_at <= later.fitted_at:
             field = "removed_at" if earlier is belt_set else "fitted_at"
             raise ValidationError({field: _("Another set was on the drive at that time.")})
-    for changed in filter(None, (previous, belt_set)):
+    for changed, before in snapshots:
         _store(drive, changed)
+        audit.record(actor=actor, row=changed, before=before)
     reconcile_alerts(drive)
     return belt_set
 

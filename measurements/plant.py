@@ -13,8 +13,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts import audit
 from accounts.access import require_global_admin, require_role
-from accounts.models import Role, Site, User
+from accounts.models import AuditEntry, Role, Site, User
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from drives.register import assign, default_site, locked_drive, prepare_machine, store_drive
@@ -32,13 +33,14 @@ def save_site(*, actor: User | None, site: Site | None, changes: Mapping[str, An
     else:
         require_role(actor, Role.ADMIN, site.pk)
         site = Site.objects.select_for_update(no_key=True).get(pk=site.pk)
-    before = vars(site).copy()
+    before = audit.snapshot(site) if site.pk else None
     _apply(site, changes)
     site.full_clean()
     site.save()
+    entry = audit.record(actor=actor, row=site, before=before)
     if site.retired_at and site.machines.filter(retired_at=None).exists():
         raise ValidationError({"retired": _("Retire or move this site's machines first.")})
-    if any(before.get(name) != getattr(site, name) for name in changes if name not in ("name", "retired")):
+    if entry and set(entry.changes) - {"name", "retired_at", "escalate_after_h"}:
         _follow(site.drives.filter(retired_at=None), actor=actor)
     return site
 
@@ -50,14 +52,16 @@ def save_machine(*, actor: User | None, machine: Machine | None, changes: Mappin
     else:
         machine = Machine.objects.select_for_update(no_key=True).get(pk=machine.pk)
     require_role(actor, Role.PLANNER, machine.site_id)
+    before = audit.snapshot(machine) if machine.pk else None
     retired_at = machine.retired_at
     _apply(machine, changes)
     require_role(actor, Role.PLANNER, machine.site_id)
     prepare_machine(machine)
     machine.save()
+    audit.record(actor=actor, row=machine, before=before)
     if machine.retired_at != retired_at:
         # Its drives go and come back with it; those retired on their own stay so.
-        machine.drives.filter(retired_at=retired_at).update(retired_at=machine.retired_at)
+        _retire_drives(machine.drives.filter(retired_at=retired_at), machine.retired_at, actor=actor)
     _follow(machine.drives.all(), actor=actor)
     return machine
 
@@ -73,9 +77,11 @@ def save_drive(
     else:
         drive = locked_drive(drive.pk)
         require_role(actor, Role.PLANNER, drive.site_id)
+    before = None if is_new else audit.snapshot(drive)
     _apply(drive, changes)
     require_role(actor, Role.PLANNER, drive.machine.site_id)
     store_drive(drive, actor=actor, at=at)
+    audit.record(actor=actor, row=drive, before=before)
     if not is_new:
         _bring_records_in_step(drive)
     return drive
@@ -98,15 +104,27 @@ def _apply(row: Site | Machine | Drive, changes: Mapping[str, Any]) -> None:
         row.retired_at = (row.retired_at or timezone.now()) if changes["retired"] else None
 
 
+def _retire_drives(drives: QuerySet[Drive], retired_at: datetime | None, *, actor: User | None) -> None:
+    entries = []
+    for drive in drives.select_for_update(no_key=True).order_by("pk"):
+        before = audit.snapshot(drive)
+        drive.retired_at = retired_at
+        entries.append(audit.entry(actor=actor, row=drive, before=before))
+    drives.update(retired_at=retired_at)
+    AuditEntry.objects.bulk_create(filter(None, entries))
+
+
 def _follow(drives: QuerySet[Drive], *, actor: User | None) -> None:
     """Brings drives in line with a change to their machine or site."""
     for drive_id in list(drives.order_by("pk").values_list("pk", flat=True)):
         drive = locked_drive(drive_id)
+        before = audit.snapshot(drive)
         try:
             store_drive(drive, actor=actor)
         except ValidationError as error:
             causes = {"code": drive.code, "cause": " ".join(error.messages)}
             raise ValidationError(_("This does not work for drive %(code)s: %(cause)s") % causes) from error
+        audit.record(actor=actor, row=drive, before=before)
         _bring_records_in_step(drive)
 
 

@@ -3,15 +3,20 @@
 from typing import Any
 
 import django_filters
+from django.db import transaction
 from django.db.models import QuerySet
-from rest_framework import mixins
+from django.utils.http import parse_etags
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from rest_framework import exceptions, mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.access import user_of
-from accounts.models import Site
+from accounts import audit
+from accounts.access import require_role, user_of
+from accounts.models import Role, Site
 from drives.identifiers import fold
 from drives.models import Drive, Machine
+from drives.register import locked_drive
 from drives.serializers import DriveSerializer, MachineSerializer, SiteSerializer
 from drives.viewsets import IdFilter, SearchFilter, VisibleViewSet
 from measurements import plant
@@ -77,6 +82,27 @@ class MachineViewSet(RegisterViewSet):
         return plant.save_machine(actor=user_of(self.request), machine=row, changes=changes)
 
 
+class ChangedMeanwhile(exceptions.APIException):
+    status_code = 412
+    default_detail = "The drive has changed since you read it. Read it again and send its new ETag."
+    default_code = "precondition_failed"
+
+
+def _etag(drive: Drive) -> str:
+    # With the revision, as a change to its machine or site can change a drive's set values.
+    return f'"{audit.version(drive, drive.revision_id)}"'
+
+
+_conditional = extend_schema(
+    parameters=[
+        OpenApiParameter(
+            "If-Match", location="header", description="The ETag you read. If it is out of date: 412."
+        )
+    ]
+)
+
+
+@extend_schema_view(update=_conditional, partial_update=_conditional, destroy=_conditional)
 class DriveViewSet(RegisterViewSet):
     """Drives with their set values, by code. A change makes a new revision."""
 
@@ -85,5 +111,20 @@ class DriveViewSet(RegisterViewSet):
     filterset_class = DriveFilter
     ordering = ("code_key", "site_id")
 
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        drive = self.get_object()
+        self.headers["ETag"] = _etag(drive)
+        return Response(self.get_serializer(drive).data)
+
+    @transaction.atomic
     def save(self, row: Drive | None, changes: dict[str, Any]) -> Drive:
-        return plant.save_drive(actor=user_of(self.request), drive=row, changes=changes)
+        actor = user_of(self.request)
+        if row and (expected := self.request.headers.get("If-Match")) is not None:
+            row = locked_drive(row.pk)
+            require_role(actor, Role.PLANNER, row.site_id)
+            # A proxy that compresses the answer marks its ETag as weak.
+            if not {"*", _etag(row)} & {tag.removeprefix("W/") for tag in parse_etags(expected)}:
+                raise ChangedMeanwhile
+        drive = plant.save_drive(actor=actor, drive=row, changes=changes)
+        self.headers["ETag"] = _etag(drive)
+        return drive

@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-api_urlpatterns: list[URLPattern] = []
+from portal.audit import api, views
+
+urlpatterns = [
+    path("audit/", views.trail, name="audit"),
+    path("drives/<int:pk>/changes/", views.drive_changes, name="drive-changes"),
+]
+api_urlpatterns = [path("audit/", api.AuditViewSet.as_view({"get": "list"}), name="api-audit")]

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, User
 from drives.models import Drive
@@ -55,6 +56,7 @@ def save_data_sheet(
     drive = locked_drive(drive.pk)
     require_role(actor, Role.PLANNER, drive.site_id)
     sheet = sheet_of(drive)
+    before = {"kind": sheet.kind, **sheet.values}
     sheet.kind = kind or sheet.kind
     if sheet.kind not in SheetKind.values:
         raise ValidationError({"kind": _("Choose drive or conveyor.")})
@@ -64,6 +66,7 @@ def save_data_sheet(
     _check_ranges(own_values(sheet))
     sheet.updated_at, sheet.updated_by = timezone.now(), actor
     sheet.save()
+    audit.record(actor=actor, row=sheet, before=before, after={"kind": sheet.kind, **sheet.values})
     return sheet
 
 

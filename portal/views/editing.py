@@ -1,6 +1,7 @@
 """Creating, changing and retiring drives, machines and sites."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -18,19 +19,23 @@ from drives.models import Drive, Machine
 from drives.pages import drive_for
 from drives.set_values import work_out
 from measurements import plant
+from portal.audit.conflicts import merge_conflicts, turn_to_edit
 from portal.engineering_view import set_values_context
 
 
 def drive_edit(request: HttpRequest, pk: int | None = None, machine_id: int | None = None) -> HttpResponse:
     user = user_of(request)
-    drive = drive_for(request, pk, Role.PLANNER) if pk else None
-    machine = drive.machine if drive else _machine(user, machine_id)
-    require_role_anywhere(user, Role.PLANNER)
-    form = DriveForm(posted(request), initial=request.GET.dict(), user=user, drive=drive, machine=machine)
-    if saved := form.attempt(lambda data: _save_drive(user, drive, machine, data)):
-        messages.success(request, _("Saved."))
-        return redirect(saved)
-    return render(request, "portal/drive_form.html", {"form": form, "drive": drive, "machine": machine})
+    with turn_to_edit(request, drive_for(request, pk, Role.PLANNER) if pk else None):
+        drive = drive_for(request, pk, Role.PLANNER) if pk else None
+        machine = drive.machine if drive else _machine(user, machine_id)
+        require_role_anywhere(user, Role.PLANNER)
+        form = DriveForm(posted(request), initial=request.GET.dict(), user=user, drive=drive, machine=machine)
+        conflicts = merge_conflicts(form, drive)
+        if not conflicts and (saved := form.attempt(lambda data: _save_drive(user, drive, machine, data))):
+            messages.success(request, _("Saved."))
+            return redirect(saved)
+    context = {"form": form, "drive": drive, "machine": machine, "conflicts": conflicts}
+    return render(request, "portal/drive_form.html", context)
 
 
 @transaction.atomic
@@ -55,29 +60,36 @@ def preview(request: HttpRequest, machine_id: int | None = None) -> HttpResponse
 
 def machine_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     user = user_of(request)
-    machine = _machine(user, pk)
-    require_role_anywhere(user, Role.PLANNER)
-    form = MachineForm(posted(request), user=user, machine=machine)
-    if saved := form.attempt(lambda data: plant.save_machine(actor=user, machine=machine, changes=data)):
-        messages.success(request, _("Saved."))
-        return redirect(saved)
+    with turn_to_edit(request, _machine(user, pk)):
+        machine = _machine(user, pk)
+        require_role_anywhere(user, Role.PLANNER)
+        form = MachineForm(posted(request), user=user, machine=machine)
+        conflicts = merge_conflicts(form, machine)
+        if not conflicts and (
+            saved := form.attempt(lambda data: plant.save_machine(actor=user, machine=machine, changes=data))
+        ):
+            messages.success(request, _("Saved."))
+            return redirect(saved)
     title = _("Edit machine") if machine else _("New machine")
-    return render(request, "form_page.html", {"form": form, "title": title, "parent": machine})
+    context = {"form": form, "title": title, "parent": machine, "conflicts": conflicts}
+    return render(request, "audit/edit_page.html", context)
 
 
 def site_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     user = user_of(request)
-    site = _site(user, pk) if pk else None
-    if site is None:
+    if not pk:
         require_global_admin(user)
     usual_zone = Site.objects.visible_to(user).order_by("pk").values_list("timezone", flat=True).first()
-    form = SiteForm(posted(request), site=site, initial={"timezone": usual_zone})
-    if form.attempt(lambda data: plant.save_site(actor=user, site=site, changes=data)):
-        messages.success(request, _("Saved."))
-        return redirect("sites")
-    return render(
-        request, "portal/site_form.html", {"form": form, "title": site or _("New site"), "site": site}
-    )
+    with turn_to_edit(request, _site(user, pk) if pk else None):
+        site = _site(user, pk) if pk else None
+        form = SiteForm(posted(request), site=site, initial={"timezone": usual_zone})
+        conflicts = merge_conflicts(form, site)
+        save = partial(plant.save_site, actor=user, site=site)
+        if not conflicts and form.attempt(lambda data: save(changes=data)) is not None:
+            messages.success(request, _("Saved."))
+            return redirect("sites")
+    context = {"form": form, "title": site or _("New site"), "site": site, "conflicts": conflicts}
+    return render(request, "portal/site_form.html", context)
 
 
 def drive_retire(request: HttpRequest, pk: int) -> HttpResponse:

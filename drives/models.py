@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
 from drives.engineering import DriveInputs
+from drives.shifts import hours_per_week, validate_shifts
 
 # What a drive stores of the calculation's inputs; the hours of running are the machine's.
 INPUT_FIELDS = tuple(field.name for field in fields(DriveInputs) if field.name != "hours_per_day")
@@ -34,6 +35,10 @@ class Machine(models.Model):
     hours_per_day = models.FloatField(
         _("running time per day"), default=24, validators=[validate_hours_per_day]
     )
+    shifts = models.JSONField(_("shift pattern"), default=list, blank=True, validators=[validate_shifts])
+    # Both follow the starts, stops and meter readings. At version 0 there are none, which saves a query.
+    running_version = models.PositiveIntegerField(default=0, editable=False)
+    stopped_at = models.DateTimeField(null=True, blank=True, editable=False)
     search_text = models.TextField(editable=False, blank=True)
     retired_at = models.DateTimeField(null=True, blank=True)
 
@@ -47,6 +52,10 @@ class Machine(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("machine", args=[self.pk])
+
+    @property
+    def hours_per_week(self) -> float:
+        return hours_per_week(self.shifts) if self.shifts else self.hours_per_day * 7
 
 
 class LoadClass(models.TextChoices):

@@ -7,6 +7,7 @@ from django.utils import timezone
 from accounts.access import require_role, user_of
 from accounts.models import Role
 from drives.models import Drive
+from drives.register import sharing_site
 
 
 def drive_for(request: HttpRequest, pk: int, least: Role = Role.VIEWER) -> Drive:
@@ -17,4 +18,4 @@ def drive_for(request: HttpRequest, pk: int, least: Role = Role.VIEWER) -> Drive
     )
     require_role(user, least, drive.site_id)
     timezone.activate(drive.site.zone)
-    return drive
+    return sharing_site(drive)

@@ -19,7 +19,14 @@ def locked_drive(drive_id: int) -> Drive:
     """Every write to a drive or its records starts here, so that they happen one after another."""
     # Locked alone: a join would be read before the wait, and could be stale after it.
     Drive.objects.select_for_update(no_key=True).values_list("pk").get(pk=drive_id)
-    return Drive.objects.select_related("site", "machine", "revision").get(pk=drive_id)
+    return sharing_site(Drive.objects.select_related("site", "machine", "revision").get(pk=drive_id))
+
+
+def sharing_site(drive: Drive) -> Drive:
+    """Saves the query for the machine's time zone. The two sites differ while a machine is being moved."""
+    if drive.machine.site_id == drive.site_id:
+        drive.machine.site = drive.site
+    return drive
 
 
 def assign(row: models.Model, changes: Mapping[str, Any]) -> None:

@@ -8,6 +8,7 @@ from accounts.models import Site
 from accounts.policy import POLICY_FIELDS
 from accounts.serializers import Careful, VisibleRelation
 from drives.models import INPUT_FIELDS, Drive, Machine, validate_hours_per_day
+from drives.shifts import validate_shifts
 from drives.wording import notice_text
 
 
@@ -85,12 +86,36 @@ class SiteSerializer(RetirableSerializer):
         read_only_fields = ["retired_at"]
 
 
+class ShiftSerializer(serializers.Serializer):
+    """Describes a shift for the schema."""
+
+    day = serializers.CharField(help_text="`mon`, `tue`, `wed`, `thu`, `fri`, `sat` or `sun`.")
+    start = serializers.CharField(help_text="Such as `06:00`, in the site's time zone.")
+    end = serializers.CharField(help_text="At or before the start, it is on the next day.")
+
+
+@extend_schema_field(ShiftSerializer(many=True))
+class ShiftsField(serializers.JSONField):
+    pass
+
+
 class MachineSerializer(RetirableSerializer):
+    shifts = ShiftsField(required=False, validators=[validate_shifts])
     site = VisibleRelation(queryset=Site.objects.all(), required=False)
 
     class Meta:
         model = Machine
-        fields = ["id", "name", "site", "area", "hours_per_day", "retired", "retired_at"]
+        fields = [
+            "id",
+            "name",
+            "site",
+            "area",
+            "hours_per_day",
+            "shifts",
+            "stopped_at",
+            "retired",
+            "retired_at",
+        ]
         read_only_fields = ["retired_at"]
 
 

@@ -9,16 +9,26 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from drives.models import Machine
+from measurements.running.evidence import project
+from measurements.running.timeline import END_OF_TIME, Timeline
 
 # Phones' clocks are a little off.
 FUTURE_ALLOWANCE = timedelta(minutes=10)
 EARLIEST = datetime(1970, 1, 1, tzinfo=UTC)
 # Stands for a moment that cannot be projected, because the machine is stopped.
-UNTIL_RUNNING = datetime(9000, 1, 1, tzinfo=UTC)
+UNTIL_RUNNING = END_OF_TIME
 
 
 def after_running(machine: Machine, start: datetime, hours: float) -> datetime:
-    return start.astimezone(UTC) + timedelta(hours=hours * 24 / machine.hours_per_day)
+    """When the machine has run that many hours since `start`, or `UNTIL_RUNNING`."""
+    start = start.astimezone(UTC)
+    if hours <= 0:
+        return start
+    if machine.running_version:
+        return project(machine, start, hours) or UNTIL_RUNNING
+    if machine.shifts:
+        return Timeline(machine).after(start, hours) or UNTIL_RUNNING
+    return start + timedelta(hours=hours * 24 / machine.hours_per_day)
 
 
 def after_months(start: datetime, months: int, zone: ZoneInfo) -> datetime:

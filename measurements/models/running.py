@@ -1,0 +1,51 @@
+import uuid
+from typing import ClassVar
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import SiteQuerySet
+from drives.models import Machine
+from measurements.models.people import person
+
+
+class RunningKind(models.TextChoices):
+    START = "start", _("Started")
+    STOP = "stop", _("Stopped")
+    METER = "meter", _("Hour meter read")
+    NEW_METER = "new_meter", _("Hour meter replaced or reset")
+
+
+METER_KINDS = (RunningKind.METER, RunningKind.NEW_METER)
+
+
+class RunningEntry(models.Model):
+    """A start, a stop or what the hour meter showed. Only ever voided, never changed."""
+
+    SITE_PATH: ClassVar = "machine__site_id"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="running_entries", db_index=False)
+    kind = models.CharField(max_length=10, choices=RunningKind)
+    at = models.DateTimeField()
+    meter_h = models.FloatField(null=True)
+    recorded_at = models.DateTimeField(default=timezone.now)
+    recorded_by = person()
+    voided_at = models.DateTimeField(null=True)
+    voided_by = person()
+    void_reason = models.TextField(blank=True)
+
+    objects = SiteQuerySet["RunningEntry"].as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["machine", "at"]),
+            # So that the last meter reading is found without a walk through years of starts and stops.
+            models.Index(
+                fields=["machine", "at"], condition=models.Q(meter_h__isnull=False), name="meter_readings"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()

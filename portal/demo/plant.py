@@ -15,7 +15,10 @@ from measurements import plant
 from measurements.fitting import fit_belts
 from measurements.methods import scales_for
 from measurements.models import CheckStatus, Stage
+from measurements.models.running import RunningKind
 from measurements.readings import Entry, record_visit
+from measurements.running.forms import PRESETS
+from measurements.running.records import record_running
 from portal.demo.drives import AREAS, KINDS
 from rfid.labels import uri_of
 from rfid.register import record_write
@@ -24,6 +27,8 @@ USERNAMES = tuple(reversed(Role.values))
 DRIVE_COUNT = 60
 UNKNOWN_MOTOR = (24, 45)
 MAKERS = ("Maker A", "Maker B", "Maker C")
+SHIFTS = {"Packing": PRESETS["two"][1], "Crushing": PRESETS["one"][1]}
+WITH_HOUR_METER = 2
 
 
 def exists() -> bool:
@@ -49,7 +54,7 @@ def create() -> None:
         area_number, turn = divmod(index, DRIVE_COUNT // len(AREAS))
         site, area, hours = AREAS[area_number]
         prefix, name, fields = KINDS[index % len(KINDS)]
-        place = {"site": sites[site], "area": area, "hours_per_day": hours}
+        place = {"site": sites[site], "area": area, "hours_per_day": hours, "shifts": SHIFTS.get(area, [])}
         machine = plant.save_machine(
             actor=None, machine=None, changes={"name": f"{name} {area_number + 1}", **place}
         )
@@ -61,6 +66,15 @@ def create() -> None:
             actor=people[Role.PLANNER], drive=None, changes=changes, at=now - timedelta(days=400)
         )
         _History(drive, people[Role.TECHNICIAN], chance, now).play(index)
+        if index == WITH_HOUR_METER:
+            for week in range(6):
+                record_running(
+                    actor=people[Role.TECHNICIAN],
+                    machine=machine,
+                    kind=RunningKind.METER,
+                    at=now - timedelta(weeks=6 - week),
+                    meter_h=18_240 + 151.5 * week,
+                )
         if index % 4 == 0:
             uid = f"04{chance.getrandbits(48):012X}"
             record_write(

@@ -237,7 +237,7 @@ class AuditEntry(models.Model):
     def __str__(self) -> str:
         return f"{self.name}: {self.get_action_display()}"
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if not self._state.adding:
             raise TypeError(_APPEND_ONLY)
         super().save(**options)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
@@ -13,6 +14,7 @@ POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
+_REAL_SCHEME = "spanwise.real_scheme"
 
 
 def content_security_policy(get_response: Handler) -> Handler:
@@ -49,3 +51,39 @@ def reset_time_zone(get_response: Handler) -> Handler:
             return get_response(request)
 
     return middleware
+
+
+def identify_client(get_response: Handler) -> Handler:
+    """Takes the client's address from the proxy, if the settings say that there is one."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        meta = request.META
+        if settings.BEHIND_PROXY and "HTTP_X_FORWARDED_FOR" in meta:
+            # The proxy wrote the last entry. Any before it are the client's own claim.
+            if address := _address(meta["HTTP_X_FORWARDED_FOR"].rpartition(",")[2]):
+                meta["REMOTE_ADDR"] = str(address)
+        elif settings.SECURE_SSL_REDIRECT and (peer := _address(meta["REMOTE_ADDR"])) and peer.is_loopback:
+            # Health checks and scripts on this machine cross no network, so the redirect spares them.
+            meta[_REAL_SCHEME], meta["wsgi.url_scheme"] = meta["wsgi.url_scheme"], "https"
+        return get_response(request)
+
+    return middleware
+
+
+def restore_scheme(get_response: Handler) -> Handler:
+    """Past the redirect to HTTPS, a local caller's links and forms need its real scheme again."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if _REAL_SCHEME in request.META:
+            request.META["wsgi.url_scheme"] = request.META.pop(_REAL_SCHEME)
+        return get_response(request)
+
+    return middleware
+
+
+def _address(text: str) -> IPv4Address | IPv6Address | None:
+    try:
+        address = ip_address(text.strip().partition("%")[0])
+    except ValueError:
+        return None
+    return getattr(address, "ipv4_mapped", None) or address

@@ -1,11 +1,13 @@
 import pytest
 from django.core.cache import cache
+from django.db import connection
 from django.test import Client
 from rest_framework.test import APIClient
 
 from accounts.models import Site
 from accounts.tokens import issue_token
 from tests.plant import make_drive, make_machine, make_user
+from tests.services.processes import LOOPBACK
 
 pytest_plugins = [
     "tests.services.browser",
@@ -15,6 +17,24 @@ pytest_plugins = [
     "tests.services.redis",
     "tests.services.smtp",
 ]
+
+
+def pytest_collection_modifyitems(config, items):
+    """The pass on PostgreSQL leaves out the tests that never touch Django's test database."""
+    if connection.vendor == "postgresql":
+        config.hook.pytest_deselected(items=[item for item in items if not _uses_database(item)])
+        items[:] = filter(_uses_database, items)
+
+
+def _uses_database(item):
+    fixtures = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
+    return bool(fixtures or item.get_closest_marker("django_db"))
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(request, django_db_modify_db_settings_parallel_suffix):
+    if connection.vendor == "postgresql":
+        connection.settings_dict.update(HOST=LOOPBACK, PORT=request.getfixturevalue("postgres").port)
 
 
 @pytest.fixture(autouse=True)

@@ -3,13 +3,16 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import urllib.error
 import urllib.request
+from functools import cache
 from pathlib import Path
 
 import pytest
+from django.conf import settings
 
 from tests.services.processes import LOOPBACK, Process, free_port
 
@@ -38,10 +41,25 @@ class Installation:
         self.processes.append(Process([sys.executable, *arguments], log=log, env=self.env, cwd=ROOT))
         return self.processes[-1]
 
+    def use_postgres(self, postgres):
+        """Moves to a new, migrated database on that server."""
+        self.env["DATABASE_URL"] = migrated_database(postgres)
+
     def serve(self, *arguments):
+        data = Path(self.env["SPANWISE_DATA"])
+        if not (data.exists() or "DATABASE_URL" in self.env or "--demo" in arguments):
+            # Copying takes no time; migrating for every test takes seconds.
+            data.mkdir(mode=0o700, parents=True)
+            shutil.copy(_migrated_sqlite(), data)
         server = self.start("manage.py", "serve", "--port", self.port, *arguments)
         server.wait_until(lambda: "is running at" in server.output, "the server", timeout=180)
         return server
+
+    def python(self, code):
+        """What the code prints when run with this installation's settings."""
+        result = self.run("shell", "--no-imports", "--command", code)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
 
     def token(self, user="admin", role="admin"):
         result = self.run("issue_token", user, "--role", role, "--email", f"{user}@example.com")
@@ -65,6 +83,32 @@ class Installation:
     def stop(self):
         for process in self.processes:
             process.stop()
+
+
+def migrated_database(postgres):
+    return postgres.create_database(copy_of=_migrated_postgres(postgres))
+
+
+def _migrate_template(**env):
+    template = Installation(settings.DATA_DIR / "template")
+    template.env |= env
+    # Closing folds SQLite's write-ahead log into the one file.
+    template.python(
+        "from config.database import migrate; from django.db import connection; migrate(); connection.close()"
+    )
+    return Path(template.env["SPANWISE_DATA"])
+
+
+@cache
+def _migrated_sqlite():
+    return _migrate_template() / "spanwise.sqlite3"
+
+
+@cache
+def _migrated_postgres(postgres):
+    url = postgres.create_database()
+    _migrate_template(DATABASE_URL=url)
+    return url
 
 
 def setup_link(server):

@@ -23,8 +23,10 @@ class PostgresServer:
         self._numbers = itertools.count(1)
         self._process = None
         self._options = {"cwd": folder, **_hand_to_unprivileged_user(folder)}
+        # Sorts and folds case by language, as a plant's cluster does, whichever locales are installed.
+        language = ["-E", "UTF8", "--no-locale", "--locale-provider=icu", "--icu-locale=en-US"]
         result = subprocess.run(
-            [initdb, "-D", "data", "-U", "spanwise", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"],
+            [initdb, "-D", "data", "-U", "spanwise", "-A", "trust", "--no-sync", *language],
             capture_output=True,
             text=True,
             **self._options,
@@ -48,12 +50,13 @@ class PostgresServer:
             self._process.stop()
             self._process = None
 
-    def create_database(self):
-        """The URL of a new, empty database. Starts the server if an earlier test left it stopped."""
+    def create_database(self, *, copy_of=None):
+        """The URL of a new database, empty or a copy. Starts the server if an earlier test left it stopped."""
         self.start()
         name = f"spanwise_{next(self._numbers)}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            template = copy_of.rpartition("/")[2] if copy_of else "template1"
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self._url(name)
 
     def _url(self, database):

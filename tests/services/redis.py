@@ -6,7 +6,8 @@ from tests.services.processes import LOOPBACK, Process, free_port, require
 
 
 class RedisServer:
-    def __init__(self, folder):
+    def __init__(self, folder, arguments=("--save", "")):
+        self._arguments = arguments
         self.port = free_port()
         self.url = f"redis://{LOOPBACK}:{self.port}/0"
         self._program = require("redis-server")
@@ -16,7 +17,7 @@ class RedisServer:
     def start(self):
         if self._process is None:
             self._process = Process(
-                [self._program, "--bind", LOOPBACK, "--port", self.port, "--save", ""],
+                [self._program, *self._arguments, "--bind", LOOPBACK, "--port", self.port],
                 log=self._folder / "redis.log",
                 cwd=self._folder,
             )

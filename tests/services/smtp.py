@@ -1,5 +1,6 @@
 """The `smtp` fixture: a mail server that keeps what it receives."""
 
+import asyncio
 import email
 import email.policy
 
@@ -15,6 +16,8 @@ class SmtpServer:
         self.url = f"smtp://{LOOPBACK}:{self.port}"
         self.messages = []
         self.refused = []
+        self.held = 0
+        self._limit = self._refusal_of_all = None
         self._refusals = {}
         self._controller = None
 
@@ -36,17 +39,36 @@ class SmtpServer:
         """Answers this recipient with a 4xx or 5xx status until `accept`. `refused` lists each attempt."""
         self._refusals[recipient.lower()] = f"{status} {text}"
 
+    def refuse_everyone(self, status):
+        """None ends it."""
+        self._refusal_of_all = status and f"{status} Refused by the test"
+
     def accept(self, recipient):
         del self._refusals[recipient.lower()]
 
+    def hold_after(self, count):
+        """Takes that many more messages, then leaves senders waiting until `release`. `held` counts them."""
+        self._limit = len(self.messages) + count
+
+    def release(self):
+        self._limit = None
+
     async def handle_RCPT(self, server, session, envelope, address, options):
-        if refusal := self._refusals.get(address.lower()):
+        if refusal := self._refusals.get(address.lower(), self._refusal_of_all):
             self.refused.append(address)
             return refusal
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if self._limit is not None and len(self.messages) >= self._limit:
+            self.held += 1
+            # If the sender dies meanwhile, this is cancelled and its message is not kept.
+            try:
+                while self._limit is not None:
+                    await asyncio.sleep(0.02)
+            finally:
+                self.held -= 1
         self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 

@@ -2,21 +2,22 @@ import signal
 import socket
 import threading
 from argparse import ArgumentParser
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from cheroot import wsgi
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.urls import reverse
 
 from accounts.people import admins_who_can_log_in
 from accounts.tokens import issue_setup_secret
-from config import database, folders, schedule
-from config.wsgi import application
+from config import database, folders, schedule, server
+from config.server_processes import ServerProcesses
 from portal.demo import plant as demo
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
-THREADS = 8
+MOST_WORKERS = 32
 
 
 class Command(BaseCommand):
@@ -28,32 +29,45 @@ class Command(BaseCommand):
         )
         parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other devices connect")
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--certificate", type=Path, help="serves HTTPS with this PEM certificate chain")
+        parser.add_argument("--key", type=Path, help="the certificate's PEM key, without a pass phrase")
+        parser.add_argument("--workers", type=int, default=1, help="server processes; one per core at most")
 
-    def handle(self, *args: Any, demo: bool, host: str, port: int, **options: Any) -> None:
+    def handle(
+        self,
+        *args: Any,
+        demo: bool,
+        host: str,
+        port: int,
+        certificate: Path | None,
+        key: Path | None,
+        workers: int,
+        **options: Any,
+    ) -> None:
         if demo and not settings.DEMO:
             raise CommandError("Write --demo in full, directly on the command line.")
-        server = wsgi.Server((host, port), application, numthreads=THREADS, request_queue_size=128)
-        server.max_request_header_size = 64 * 1024
+        if not 1 <= workers <= MOST_WORKERS:
+            raise CommandError(f"--workers must be from 1 to {MOST_WORKERS}.")
+        tls = _checked_certificate(certificate, key)
         try:
-            server.prepare()
+            listener = server.listen(host, port)
         except (OSError, OverflowError) as error:
             raise CommandError(
                 f"Cannot listen on {host}:{port}. Try another --host or --port. {error}"
             ) from error
         stop = threading.Event()
-        try:
-            _adopt_address(host, server.bind_addr[1])
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with listener, suppress(KeyboardInterrupt):
+            _adopt_address("https" if tls else "http", host, listener.getsockname()[1])
             database.migrate()
             self._greet(demo=demo)
             if not settings.REDIS_URL:
                 schedule.start_in_process(stop)
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
-            server.serve()
-        except KeyboardInterrupt:
-            pass
-        finally:
-            stop.set()
-            server.stop()
+            try:
+                with ServerProcesses(workers - 1, listener, tls):
+                    server.serve(listener, tls)
+            finally:
+                stop.set()
 
     def _greet(self, *, demo: bool) -> None:
         lines = self._open_demo() if demo else []
@@ -79,12 +93,28 @@ class Command(BaseCommand):
         ]
 
 
-def _adopt_address(host: str, port: int) -> None:
+def _checked_certificate(certificate: Path | None, key: Path | None) -> server.Certificate | None:
+    if certificate is None and key is None:
+        return None
+    if certificate is None or key is None:
+        raise CommandError("Give --certificate and --key together. They may name the same file.")
+    if settings.BASE_URL_IS_SET and not settings.BASE_URL.startswith("https:"):
+        raise CommandError("With --certificate, SPANWISE_BASE_URL must start with https://.")
+    files = server.Certificate(certificate, key)
+    try:
+        files.load()
+    except ValueError as error:
+        raise CommandError(str(error)) from error
+    return files
+
+
+def _adopt_address(scheme: str, host: str, port: int) -> None:
     """Without SPANWISE_BASE_URL, labels and mails name the address that is served."""
     if settings.BASE_URL_IS_SET:
         return
     name = socket.gethostname() if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host
-    settings.BASE_URL = f"http://{name}:{port}"
+    settings.BASE_URL = f"{scheme}://{name}:{port}"
+    settings.SESSION_COOKIE_SECURE = settings.CSRF_COOKIE_SECURE = scheme == "https"
     # Links are built from BASE_URL alone, so a forged Host header reaches no mail or label.
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, "*" if host in EVERY_INTERFACE else name]
     folders.remember_served_url(settings.DATA_DIR, settings.BASE_URL)

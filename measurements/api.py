@@ -10,8 +10,10 @@ from accounts.access import user_of
 from drives.models import BeltSet, Drive
 from drives.viewsets import IdFilter, SearchFilter, VisibleViewSet, validated
 from measurements import serializers
+from measurements.alerts import acknowledge_alert
 from measurements.fitting import amend_belt_set, fit_belts
 from measurements.models import Alert, Check, Reading
+from measurements.postponing import postpone_check
 from measurements.readings import record_visit, void_reading
 
 
@@ -123,8 +125,22 @@ class CheckViewSet(VisibleViewSet):
     serializer_class = serializers.CheckSerializer
     filterset_class = CheckFilter
 
+    @extend_schema(request=serializers.PostponementSerializer)
+    @action(detail=True, methods=["post"])
+    def postpone(self, request: Request, pk: str) -> Response:
+        check = self.get_object()
+        data = validated(serializers.PostponementSerializer(data=request.data))
+        return Response(self.get_serializer(postpone_check(actor=user_of(request), check=check, **data)).data)
+
 
 class AlertViewSet(VisibleViewSet):
     queryset = Alert.objects.all()
     serializer_class = serializers.AlertSerializer
     filterset_class = AlertFilter
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def acknowledge(self, request: Request, pk: str) -> Response:
+        return Response(
+            self.get_serializer(acknowledge_alert(actor=user_of(request), alert=self.get_object())).data
+        )

@@ -154,3 +154,8 @@ def _shown(value: Any) -> Any:
 
 class ReasonForm(Form):
     reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea({"rows": 2}))
+
+
+class PostponeForm(ReasonForm):
+    due_at = LocalTimeField(label=_("New time by which it is due"))
+    field_order = ["due_at", "reason"]

@@ -38,21 +38,25 @@ def check_window(drive: Drive, kind: str, anchor_at: datetime) -> tuple[datetime
     )
 
 
-def first_notice_at(check: Check) -> datetime | None:
-    if check.status != CheckStatus.OPEN:
-        return None
-    return check.due_at if check.kind == CheckKind.PERIODIC else check.opens_at
+def _window_of(
+    drive: Drive, check: Check | None, kind: str, anchor_at: datetime
+) -> tuple[datetime, datetime]:
+    if check is None or check.pk is None or check.anchor_at != anchor_at:
+        return check_window(drive, kind, anchor_at)
+    # A new policy moves open checks only: what was on time stays on time.
+    if check.status in (CheckStatus.DONE, CheckStatus.MISSED):
+        return check.opens_at, check.due_at
+    opens_at, due_at = check_window(drive, kind, anchor_at)
+    if check.moved_opens_at:  # brought forward
+        return min(opens_at, check.moved_opens_at), min(due_at, check.moved_due_at or due_at)
+    return opens_at, max(due_at, check.moved_due_at or due_at)
 
 
 def reschedule(drive: Drive, belt_set: BeltSet) -> None:
     stored = {(check.kind, check.sequence): check for check in belt_set.checks.all()}
 
     def window(kind: str, sequence: int, anchor_at: datetime) -> tuple[datetime, datetime]:
-        # A new policy moves open checks only: what was on time stays on time.
-        check = stored.get((kind, sequence))
-        if check and check.status in (CheckStatus.DONE, CheckStatus.MISSED) and check.anchor_at == anchor_at:
-            return check.opens_at, check.due_at
-        return check_window(drive, kind, anchor_at)
+        return _window_of(drive, stored.get((kind, sequence)), kind, anchor_at)
 
     plan = plan_checks(
         fitted_at=belt_set.fitted_at,
@@ -87,10 +91,7 @@ def reschedule_bush_checks(drive: Drive) -> None:
         if checklist.kind == ChecklistKind.BUSH_RECHECK or not checklist.bushes_worked_on:
             continue
         check = getattr(checklist, "bush_check", None) or Check(drive=drive, checklist=checklist)
-        if check.status in (CheckStatus.DONE, CheckStatus.MISSED):
-            window = check.opens_at, check.due_at
-        else:
-            window = check_window(drive, CheckKind.TAPER_BUSH, checklist.performed_at)
+        window = _window_of(drive, check, CheckKind.TAPER_BUSH, checklist.performed_at)
         status, closed_at = _bush_check_status(checklist, checklists[index + 1 :], *window)
         if status == CheckStatus.OPEN and drive.retired_at:
             status, closed_at = CheckStatus.CANCELLED, drive.retired_at
@@ -126,9 +127,11 @@ def _store(check: Check, planned: PlannedCheck) -> None:
     is_new = check.pk is None
     if not is_new and all(getattr(check, name) == value for name, value in values.items()):
         return
+    if not is_new and check.anchor_at != planned.anchor_at:
+        check.moved_opens_at, check.moved_due_at, check.move_reason = None, None, ""
     for name, value in values.items():
         setattr(check, name, value)
-    check.notify_at = first_notice_at(check)
+    check.notify_at = check.opens_at if check.status == CheckStatus.OPEN else None
     check.save()
     if not is_new:
         # What waits to be sent names a window that no longer holds; the next sweep writes what is still true.

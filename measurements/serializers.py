@@ -93,6 +93,10 @@ class ReasonSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=1000)
 
 
+class PostponementSerializer(ReasonSerializer):
+    due_at = OffsetTimeField()
+
+
 class FittingSerializer(Careful):
     fitted_at = OffsetTimeField(required=False)
     maker = serializers.CharField(required=False, allow_blank=True, max_length=80)
@@ -118,10 +122,31 @@ class BeltSetSerializer(serializers.ModelSerializer):
 class CheckSerializer(serializers.ModelSerializer):
     class Meta:
         model = Check
-        fields = ["id", "drive", "belt_set", "kind", "opens_at", "due_at", "status", "closed_at", "reading"]
+        fields = [
+            "id",
+            "drive",
+            "belt_set",
+            "kind",
+            "opens_at",
+            "due_at",
+            "status",
+            "closed_at",
+            "reading",
+            "move_reason",
+        ]
 
 
 class AlertSerializer(serializers.ModelSerializer):
     class Meta:
         model = Alert
-        fields = ["id", "drive", "kind", "status", "reading", "raised_at", "resolved_at"]
+        fields = [
+            "id",
+            "drive",
+            "kind",
+            "status",
+            "reading",
+            "raised_at",
+            "resolved_at",
+            "acknowledged_at",
+            "acknowledged_by",
+        ]

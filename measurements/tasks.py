@@ -3,9 +3,21 @@
 from django.utils import timezone
 
 from config.celery import app
-from measurements import notices, outbox
+from measurements.messaging import health, mail, notices, webhooks
+
+# A scheduled task then hands over to the next, so that the heartbeat and new reminders never wait long.
+TURN_SECONDS = 30
 
 
 @app.task
-def sweep() -> dict[str, int]:
-    return {"checks": notices.announce_due_checks(timezone.now()), "sent": outbox.deliver_pending()}
+def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
+    health.beat()
+    now = timezone.now()
+    checks = notices.announce_due_checks(now)
+    notices.escalate_alerts(now)
+    return {"checks": checks, "sent": mail.deliver_mail(seconds=seconds)}
+
+
+@app.task
+def deliver_webhooks(seconds: float | None = TURN_SECONDS) -> int:
+    return webhooks.deliver_webhooks(seconds=seconds)

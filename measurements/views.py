@@ -6,17 +6,21 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from accounts.access import user_of
 from accounts.models import Role
 from config.forms import posted
 from config.pagination import page_of
 from drives.pages import drive_for
+from measurements.alerts import acknowledge_alert
 from measurements.fitting import amend_belt_set, fit_belts
-from measurements.forms import BeltSetForm, FittingForm, ReasonForm
-from measurements.models import Message, Reading
+from measurements.forms import BeltSetForm, FittingForm, PostponeForm, ReasonForm
+from measurements.models import Reading
+from measurements.postponing import postpone_check
 from measurements.presentation import ShownReading
 from measurements.readings import may_void, void_reading
+from measurements.templatetags.check_times import check_time
 
 
 def fit(request: HttpRequest, pk: int) -> HttpResponse:
@@ -75,17 +79,26 @@ def shown_to(request: HttpRequest, readings: list[Reading], site_id: int) -> lis
     return [ShownReading(reading, may_void=may_void(user, reading, site_id)) for reading in readings]
 
 
-def _own_messages(request: HttpRequest) -> QuerySet[Message]:
-    user = user_of(request)
-    return Message.objects.visible_to(user).filter(recipient=user).select_related("drive__site")
+def postpone(request: HttpRequest, pk: int, check_id: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    check = get_object_or_404(drive.checks, pk=check_id)
+    form = PostponeForm(posted(request))
+    if form.attempt(lambda data: postpone_check(actor=user_of(request), check=check, **data)):
+        messages.success(request, _("The check is postponed."))
+        return redirect(drive)
+    context = {
+        "form": form,
+        "parent": drive,
+        "title": _("Postpone: %(check)s") % {"check": check},
+        "lead": f"{_('Due by')}: {check_time(check.due_at, drive.site)}",
+        "action": _("Postpone"),
+    }
+    return render(request, "form_page.html", context)
 
 
-def message_list(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, _own_messages(request).order_by("-pk"))
-    return render(request, "measurements/messages.html", {"page": page})
-
-
-def message_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(
-        request, "measurements/message.html", {"mail": get_object_or_404(_own_messages(request), pk=pk)}
-    )
+@require_POST
+def acknowledge(request: HttpRequest, pk: int, alert_id: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    acknowledge_alert(actor=user_of(request), alert=get_object_or_404(drive.alerts, pk=alert_id))
+    messages.success(request, _("The alert is acknowledged. A reading within the band resolves it."))
+    return redirect(drive)

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
+from measurements.messaging.health import recent_health
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ DESTINATIONS = (
     Destination("labels", _("Labels"), "tag"),
     Destination("calculator", _("Calculator"), "calculator"),
     Destination("messages", _("Messages"), "mail", is_tab=True),
+    Destination("assignments", _("Assignments"), "list", Role.PLANNER),
+    Destination("status", _("Status"), "pulse", Role.ADMIN),
     Destination("sites", _("Sites"), "site", Role.ADMIN),
     Destination("users", _("Users"), "users", Role.ADMIN),
     Destination("account", _("My account"), "user"),
@@ -46,6 +49,8 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "navigation": links,
         "demo": settings.DEMO,
         "mail_is_set_up": settings.MAIL_IS_SET_UP,
+        "health": recent_health,
+        "administers_somewhere": user.has_role_anywhere(Role.ADMIN),
         "records_somewhere": user.has_role_anywhere(Role.TECHNICIAN),
         "plans_somewhere": user.has_role_anywhere(Role.PLANNER),
     }

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import SiteQuerySet
 from drives.models import Drive
+from measurements.models.people import person
 from measurements.models.readings import Reading
 
 
@@ -30,6 +31,10 @@ class Alert(models.Model):
     reading = models.ForeignKey(Reading, models.PROTECT, related_name="+", db_index=False)
     raised_at = models.DateTimeField()
     resolved_at = models.DateTimeField(null=True)
+    acknowledged_at = models.DateTimeField(null=True)
+    acknowledged_by = person()
+    # When the planners are told again, unless somebody has acknowledged it.
+    escalate_at = models.DateTimeField(null=True, db_index=True)
 
     objects = SiteQuerySet["Alert"].as_manager()
 

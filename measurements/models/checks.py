@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import SiteQuerySet
 from drives.models import BeltSet, Drive
 from measurements.models.inspections import Checklist
+from measurements.models.people import person
 from measurements.models.readings import Reading
 
 
@@ -41,6 +42,10 @@ class Check(models.Model):
     status = models.CharField(max_length=10, choices=CheckStatus, default=CheckStatus.OPEN)
     closed_at = models.DateTimeField(null=True)
     reading = models.ForeignKey(Reading, models.PROTECT, null=True, related_name="+", db_index=False)
+    # Set by hand, in place of what the policy gives, for as long as the anchor stays.
+    moved_opens_at = models.DateTimeField(null=True)
+    moved_due_at = models.DateTimeField(null=True)
+    move_reason = models.TextField(blank=True)
     # When a sweep must next look at this check, so that an idle sweep reads one index entry.
     notify_at = models.DateTimeField(null=True)
 
@@ -71,3 +76,17 @@ class Check(models.Model):
     def state_label(self) -> Any:
         labels = {"overdue": _("Overdue"), "due": _("Due"), "upcoming": _("Upcoming")}
         return labels.get(self.state) or self.get_status_display()
+
+
+class CheckMove(models.Model):
+    """Who moved a check, and why."""
+
+    moved_check = models.ForeignKey(Check, models.PROTECT, related_name="moves")
+    moved_at = models.DateTimeField(default=timezone.now)
+    moved_by = person()
+    from_due_at = models.DateTimeField()
+    to_due_at = models.DateTimeField()
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason

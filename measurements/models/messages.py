@@ -1,3 +1,5 @@
+import base64
+import secrets
 import uuid
 from typing import ClassVar
 
@@ -5,10 +7,46 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import SiteQuerySet, User
+from accounts.models import Site, SiteQuerySet, User
 from drives.models import Drive
 from measurements.models.alerts import Alert
 from measurements.models.checks import Check
+
+
+class Occasion(models.TextChoices):
+    """The values are the event names that webhooks receive."""
+
+    CHECK_OPEN = "check.open", _("A check opens")
+    CHECK_SOON = "check.due_soon", _("A periodic check is due in a week")
+    CHECK_OVERDUE = "check.overdue", _("A check is overdue")
+    CHECK_ESCALATED = "check.escalated", _("A check stays overdue")
+    ALERT = "alert.raised", _("An alert is raised")
+    ALERT_ESCALATED = "alert.escalated", _("An alert stays unacknowledged")
+    ALERT_RESOLVED = "alert.resolved", _("An alert is resolved")
+    OTHER = "other", _("Other")
+
+
+def new_webhook_secret() -> str:
+    return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
+
+
+class Webhook(models.Model):
+    SITE_PATH: ClassVar = "site_id"
+
+    # An address may hold a key, and planners read the audit trail.
+    AUDIT_OMITS: ClassVar = ("url",)
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="webhooks", verbose_name=_("site"))
+    name = models.CharField(_("name"), max_length=100)
+    url = models.CharField(_("address"), max_length=500)
+    secret = models.CharField(max_length=64, default=new_webhook_secret, editable=False)
+    events = models.JSONField(_("events"), default=list)
+    is_active = models.BooleanField(_("switched on"), default=True)
+
+    objects = SiteQuerySet["Webhook"].as_manager()
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class MessageStatus(models.TextChoices):
@@ -16,28 +54,37 @@ class MessageStatus(models.TextChoices):
     SENT = "sent", _("Sent")
     FAILED = "failed", _("Failed")
     WITHDRAWN = "withdrawn", _("No longer needed")
+    UNMAILED = "unmailed", _("Not mailed")
 
 
 class Message(models.Model):
-    """A row of the outbox."""
+    """A row of the outbox, for a person or a webhook.
 
-    SITE_PATH: ClassVar = "drive__site_id"
+    One about a check or an alert is worded when it is sent or read, so that it names today's set value.
+    """
 
+    SITE_PATH: ClassVar = "site_id"
+
+    kind = models.CharField(max_length=20, choices=Occasion, default=Occasion.OTHER)
     occasion = models.CharField(max_length=120)
-    recipient = models.ForeignKey(User, models.PROTECT, related_name="messages")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+")
+    recipient = models.ForeignKey(User, models.PROTECT, null=True, related_name="messages", db_index=False)
+    webhook = models.ForeignKey(Webhook, models.CASCADE, null=True, related_name="messages")
     # If set, the mail goes here instead, and `recipient` is the user who sent it and gets the replies.
     outside_address = models.EmailField(blank=True, default="")
     drive = models.ForeignKey(Drive, models.PROTECT, null=True, related_name="+", db_index=False)
     due_check = models.ForeignKey(Check, models.PROTECT, null=True, related_name="messages")
     alert = models.ForeignKey(Alert, models.PROTECT, null=True, related_name="messages")
-    subject = models.TextField()
-    text = models.TextField()
-    html = models.TextField()
+    subject = models.TextField(blank=True)
+    # Of another mail; or a webhook's body, fixed so that every attempt sends the same.
+    text = models.TextField(blank=True)
+    in_digest = models.BooleanField(default=False)
     message_id = models.UUIDField(default=uuid.uuid4)
     created_at = models.DateTimeField(default=timezone.now)
     status = models.CharField(max_length=10, choices=MessageStatus, default=MessageStatus.PENDING)
-    # Also the lease: a sender claims a row by moving this into the future.
+    # Also the lease: a sender claims rows by moving this into the future and putting its mark on them.
     next_attempt_at = models.DateTimeField(default=timezone.now)
+    claim = models.UUIDField(null=True)
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
@@ -46,16 +93,20 @@ class Message(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["occasion", "recipient"], name="one_message_per_occasion")
+            models.UniqueConstraint(fields=["occasion", "recipient"], name="one_message_per_occasion"),
+            models.UniqueConstraint(fields=["occasion", "webhook"], name="one_call_per_occasion"),
         ]
-        indexes = [models.Index(fields=["status", "next_attempt_at"])]
+        indexes = [
+            models.Index(fields=["status", "next_attempt_at"]),
+            models.Index(fields=["recipient", "status", "sent_at"]),
+        ]
 
     def __str__(self) -> str:
-        return self.subject
+        return self.occasion
 
 
 class Attachment(models.Model):
-    """Kept apart, so that a list of messages loads no files. Deleted once its message is sent or has failed."""
+    """Kept apart, so that a list of messages loads no files. Deleted once its message is sent."""
 
     message = models.ForeignKey(Message, models.CASCADE, related_name="attachments")
     name = models.CharField(max_length=100)
@@ -64,3 +115,12 @@ class Attachment(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Heartbeat(models.Model):
+    """One row: when a sweep last ran."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.at.isoformat()

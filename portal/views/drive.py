@@ -85,7 +85,7 @@ def _awaits_adjustment(readings: list[ShownReading], fitted: BeltSet | None, now
 def _checks_and_alerts(drive: Drive) -> dict[str, Any]:
     recent = list(drive.checks.exclude(status=CheckStatus.CANCELLED).order_by("-due_at")[:LISTED_ROWS])
     waiting = [check for check in reversed(recent) if check.status == CheckStatus.OPEN]
-    alerts = list(drive.alerts.order_by("-pk")[:LISTED_ROWS])
+    alerts = list(drive.alerts.select_related("acknowledged_by").order_by("-pk")[:LISTED_ROWS])
     return {
         "checks": waiting + [check for check in recent if check.status != CheckStatus.OPEN],
         "due_check": next((check for check in waiting if check.state != "upcoming"), None),

@@ -2,13 +2,21 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import Error
 from django.http import HttpRequest, JsonResponse
 
-from accounts.models import Site
+from measurements.messaging.health import current_health
 
 
 @login_not_required
 def healthz(request: HttpRequest) -> JsonResponse:
+    """A degraded portal still takes readings, so only `?strict` makes that a failure: for monitoring."""
     try:
-        Site.objects.exists()
+        health = current_health()
     except Error:
         return JsonResponse({"status": "down", "database": "unreachable"}, status=503)
-    return JsonResponse({"status": "ok", "database": "ok"})
+    report = {
+        "status": "degraded" if health.is_degraded else "ok",
+        "database": "ok",
+        "schedule": health.schedule,
+        "heartbeat_at": health.heartbeat_at,
+        "mail": health.mail,
+    }
+    return JsonResponse(report, status=503 if health.is_degraded and "strict" in request.GET else 200)

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from drives.models import Drive
 from measurements.filters import PlaceFilter
+from measurements.messaging.recipients import own_checks
 from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
 
@@ -26,6 +27,8 @@ def today(request: HttpRequest) -> HttpResponse:
         return place.in_place(visible, site="drive__site_id", area=_AREA)
 
     waiting = here(Check.objects).filter(status=CheckStatus.OPEN).order_by("due_at")
+    if request.GET.get("mine"):
+        waiting = own_checks(waiting, place.user)
     work = {
         "alert": here(Alert.objects)
         .filter(resolved_at=None)

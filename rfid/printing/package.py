@@ -55,10 +55,6 @@ def email_package(
         validate_email(to)
     except ValidationError as error:
         raise ValidationError({"to": _("Enter one email address.")}) from error
-    # A message is filed under a drive, whose site decides who may read it.
-    drive = labels[0].drive or labels[0].machine.drives.first()
-    if drive is None:
-        raise ValidationError(_("This machine has no drive yet. Add one, or download the package."))
     _require_allowance(actor)
     # Drawing takes seconds, for which no transaction should stay open.
     package = label_package(labels, layout)
@@ -72,7 +68,7 @@ def email_package(
             occasion=f"{_OCCASION}{uuid4()}",
             recipient=actor,
             outside_address=to,
-            drive=drive,
+            site=labels[0].machine.site,
             subject=subject % {"count": len(labels), "site": sites},
             text=render_to_string("printing/mail.txt", context),
         )

@@ -137,7 +137,6 @@ def test_the_mail_names_torque_and_wrench(mail, drive, technician, planner):
         with time_machine.travel(at(minutes=minutes), tick=False):
             sweep()
     assert sorted((message["To"].split("@")[0], message["Subject"]) for message in mail.messages) == [
-        ("planner", "F-101: Taper bush re-check is overdue (Kiln fan)"),
         ("technician", "F-101: Taper bush re-check is due (Kiln fan)"),
         ("technician", "F-101: Taper bush re-check is overdue (Kiln fan)"),
     ]

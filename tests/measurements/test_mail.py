@@ -4,18 +4,8 @@ import time_machine
 from measurements import outbox, plant
 from measurements.models import Message
 from measurements.tasks import sweep
+from tests.measurements.sweeping import received, sweep_at
 from tests.plant import at, fit, make_site, make_user, measure
-
-
-def sweep_at(**offset):
-    with time_machine.travel(at(**offset), tick=False):
-        sweep()
-
-
-def received(mail):
-    return sorted(
-        (message["To"].split("@")[0], message["Subject"].split(": ", 1)[1]) for message in mail.messages
-    )
 
 
 @pytest.fixture
@@ -33,13 +23,16 @@ def test_the_fitter_is_reminded_once_when_the_check_opens(mail, drive, technicia
     assert received(mail) == [("technician", "Run-in check is due (Kiln fan)")]
 
 
-def test_an_overdue_check_reaches_the_fitter_and_the_planners(mail, drive, technician, planner):
+def test_an_overdue_check_reaches_the_fitter_and_after_eight_hours_the_planners(
+    mail, drive, technician, planner
+):
     fit(drive, by=technician)
     sweep_at(hours=5)
-    sweep_at(hours=9)
-    assert received(mail) == [
-        (name, "Run-in check is overdue (Kiln fan)") for name in ("planner", "technician")
-    ]
+    sweep_at(hours=11.9)
+    assert received(mail) == [("technician", "Run-in check is overdue (Kiln fan)")]
+    sweep_at(hours=12)
+    sweep_at(hours=13)
+    assert received(mail)[:-1] == [("planner", "Run-in check is still overdue (Kiln fan)")]
 
 
 def test_a_fitter_without_an_address_does_not_lose_the_reminder(mail, drive, technician, planner):
@@ -61,7 +54,7 @@ def test_a_message_survives_a_mail_server_that_is_down(mail, alert):
     mail.stop()
     sweep_at(hours=1)
     mail.start()
-    sweep_at(hours=1, seconds=5)
+    sweep_at(hours=1, seconds=4)
     assert mail.messages == []
     sweep_at(hours=1, minutes=1)
     assert [message["Message-ID"] for message in mail.messages] == [
@@ -71,7 +64,7 @@ def test_a_message_survives_a_mail_server_that_is_down(mail, alert):
 
 def test_a_claim_that_is_never_finished_expires(mail, alert):
     with time_machine.travel(at(hours=1), tick=False):
-        outbox._claim_next()
+        outbox.claim()
     sweep_at(hours=1, seconds=10)
     assert mail.messages == []
     sweep_at(hours=1, minutes=6)
@@ -95,7 +88,7 @@ def test_names_stay_text_in_mails(mail, drive, machine, planner):
 
 
 def test_without_a_mail_server_messages_are_read_in_the_portal(alert, planner, technician, portal_as):
-    sweep()
+    sweep_at(hours=1)
     message = Message.objects.get()
     assert "Mail is not set up" in portal_as(planner).get("/messages/").text
     assert "tighten to 20.2" in portal_as(planner).get(f"/messages/{message.pk}/").text

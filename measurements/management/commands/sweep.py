@@ -4,14 +4,15 @@ from django.conf import settings
 
 from config.database import DatabaseCommand
 from measurements.models import Message, MessageStatus
-from measurements.tasks import sweep
+from measurements.tasks import deliver_webhooks, sweep
 
 
 class Command(DatabaseCommand):
     help = "Does once what the schedule does: writes the reminders that are due and sends what is waiting."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        done = sweep()
+        done = sweep(seconds=None)
+        done["sent"] += deliver_webhooks(seconds=None)
         waiting = Message.objects.filter(status=MessageStatus.PENDING)
         self.stdout.write(
             f"Checks announced: {done['checks']}. Sent: {done['sent']}. Waiting: {waiting.count()}."

@@ -7,7 +7,7 @@ import pytest
 
 from measurements.models import Message
 from measurements.models.messages import Attachment
-from measurements.outbox import deliver_pending
+from measurements.messaging.mail import deliver_mail
 from rfid.labels import uri_of
 from tests.plant import make_drive, make_user
 from tests.printed import Printed
@@ -50,10 +50,10 @@ def test_a_planner_emails_the_package_and_sees_it_go(portal_as, planner, drive, 
     portal = portal_as(planner)
     page = portal.post("/labels/print/", {**MAIL, "note": "Order <7> & more", "email": ""}).url
     mail.stop()
-    assert deliver_pending() == 0
+    assert deliver_mail() == 0
     mail.start()
     Message.objects.update(next_attempt_at=drive.revision.created_at)
-    assert deliver_pending() == 1
+    assert deliver_mail() == 1
     (sent,) = mail.messages
     assert (sent["To"], sent["Reply-To"]) == ("bureau@example.com", "planner@example.com")
     assert sent["Subject"] == "1 label for Main site"
@@ -68,7 +68,7 @@ def test_a_package_too_large_for_the_mail_server_fails_and_holds_nothing_up(api,
     mail._controller.SMTP_kwargs["data_size_limit"] = 2000
     for _each in range(2):
         api.post("/api/v1/label-prints/email/", {**MAIL, "drives": [drive.pk]})
-    assert deliver_pending() == 0
+    assert deliver_mail() == 0
     assert [(each.status, "552" in each.last_error) for each in Message.objects.all()] == [
         ("failed", True)
     ] * 2

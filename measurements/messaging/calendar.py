@@ -1,0 +1,44 @@
+"""A person's open checks as an iCalendar feed."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from measurements.clock import UNTIL_RUNNING
+from measurements.messaging.recipients import own_checks
+from measurements.models import Check, CheckKind, CheckStatus
+
+MOST_EVENTS = 1000
+
+
+def calendar_of(user: User) -> bytes:
+    from icalendar import Calendar, Event  # few workers ever need it
+
+    calendar = Calendar({"prodid": "-//Spanwise//Checks//EN", "version": "2.0", "x-wr-calname": "Spanwise"})
+    checks = Check.objects.visible_to(user).filter(status=CheckStatus.OPEN, due_at__lt=UNTIL_RUNNING)
+    for check in (
+        own_checks(checks, user)
+        .select_related("drive__site", "drive__machine")
+        .order_by("due_at")[:MOST_EVENTS]
+    ):
+        drive, event = check.drive, Event()
+        link = settings.BASE_URL + drive.get_absolute_url()
+        event.add("uid", f"check-{check.pk}-{drive.pk}@spanwise")
+        event.add("dtstamp", timezone.now())
+        event.add("summary", f"{drive.code}: {check}")
+        event.add(
+            "location", ", ".join(filter(None, (drive.machine.name, drive.machine.area, drive.site.name)))
+        )
+        event.add("description", f"{_('Lock the machine out before you open the guard.')}\n{link}")
+        event.add("url", link)
+        event.add("transp", "TRANSPARENT")
+        # A window of three months would fill the calendar, so a periodic check stands on its last day.
+        day = check.due_at.astimezone(drive.site.zone).date()
+        is_periodic = check.kind == CheckKind.PERIODIC
+        event.add("dtstart", day if is_periodic else check.opens_at)
+        event.add("dtend", day + timedelta(days=1) if is_periodic else check.due_at)
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

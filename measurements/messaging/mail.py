@@ -1,0 +1,195 @@
+"""Sending the outbox's mail, one person at a time."""
+
+import logging
+import smtplib
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any
+from uuid import NAMESPACE_OID, uuid4, uuid5
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.mail import EmailMultiAlternatives, get_connection
+from django.db import Error as DatabaseError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.access import require_role_anywhere
+from accounts.models import Role, Site, User
+from measurements import outbox
+from measurements.messaging import wording
+from measurements.messaging.digest import digest_time_from
+from measurements.models import Attachment, Message, MessageStatus, Occasion
+
+logger = logging.getLogger(__name__)
+
+# More than this at once become one summary.
+MOST_SINGLE_MAILS = 5
+# Whoever has had this many mails within the window gets the rest as a summary now and then.
+FLOOD_MAILS, FLOOD_WINDOW, FLOOD_PAUSE = 20, timedelta(minutes=10), timedelta(minutes=2)
+
+
+class _ServerAwayError(Exception):
+    """The next mail would only fail the same way."""
+
+
+def deliver_mail(*, seconds: float | None = None) -> int:
+    """Sends what is ready, and returns how many mails went out. Without a mail server, messages wait."""
+    if not settings.MAIL_IS_SET_UP:
+        return 0
+    server, sent, started = get_connection(), 0, time.monotonic()
+    waiting = ("recipient_id", "in_digest")
+    try:
+        while (
+            first := outbox.ready().filter(webhook=None).order_by("next_attempt_at").values(*waiting).first()
+        ):
+            if claim := outbox.claim(**first):
+                sent += _deliver(claim, server)
+            if seconds is not None and time.monotonic() - started > seconds:
+                break
+    except _ServerAwayError:
+        pass
+    finally:
+        with suppress(OSError):
+            server.close()
+    return sent
+
+
+def send_test_mail(*, actor: User) -> None:
+    require_role_anywhere(actor, Role.ADMIN)
+    if not settings.MAIL_IS_SET_UP:
+        raise ValidationError(_("Mail is not set up. Set EMAIL_URL on the server."))
+    if not actor.email:
+        raise ValidationError(_("Your account has no email address."))
+    Message.objects.create(
+        occasion=f"test:{uuid4()}",
+        site=Site.objects.visible_to(actor, Role.ADMIN)[0],
+        recipient=actor,
+        subject=_("Test mail from Spanwise"),
+        text=_("The schedule runs, and its mail reaches you."),
+    )
+
+
+def _deliver(claim: outbox.Claim, server: Any) -> int:
+    messages = list(wording.with_subjects(claim.rows.filter(status=MessageStatus.PENDING)).order_by("pk"))
+    if not messages:  # withdrawn in the meantime
+        return 0
+    recipient = messages[0].recipient
+    assert recipient is not None
+    # A role may have been taken away since the message was written.
+    if barred := [
+        each
+        for each in messages
+        if not (recipient.is_active and recipient.has_role(Role.VIEWER, each.site_id))
+    ]:
+        claim.only(barred).close(MessageStatus.UNMAILED)
+        barred_ids = {each.pk for each in barred}
+        messages = [each for each in messages if each.pk not in barred_ids]
+    notices = [each for each in messages if each.kind != Occasion.OTHER]
+    mails = [[each] for each in messages if each.kind == Occasion.OTHER]
+    notices_claim = outbox.Claim(claim.rows.exclude(kind=Occasion.OTHER))
+    if notices and (until := _held_until(recipient, notices[0])):
+        notices_claim.defer(until)
+    elif notices and (notices[0].in_digest or len(notices) > MOST_SINGLE_MAILS):
+        mails.insert(0, notices)
+    else:
+        mails = [[each] for each in notices] + mails
+    sent = 0
+    for parts in mails:
+        try:
+            sent += _send(parts, recipient, notices_claim if parts is notices else claim.only(parts), server)
+        except OSError as error:
+            claim.retry_later(error, max(each.attempts for each in messages))
+            raise _ServerAwayError from error
+    return sent
+
+
+def _held_until(recipient: User, notice: Message) -> datetime | None:
+    now = timezone.now()
+    sent = (
+        recipient.messages.filter(status=MessageStatus.SENT)
+        .order_by("-sent_at")
+        .values_list("sent_at", flat=True)
+    )
+    if notice.in_digest:
+        last = sent.filter(in_digest=True).first()
+        until = last and digest_time_from(last + timedelta(seconds=1), recipient, notice.site)
+    else:
+        recent = list(sent.filter(sent_at__gt=now - FLOOD_WINDOW).distinct()[:FLOOD_MAILS])
+        until = recent[0] + FLOOD_PAUSE if len(recent) == FLOOD_MAILS and recent[0] else None
+    return until if until and until > now else None
+
+
+def _send(parts: Sequence[Message], recipient: User, claim: outbox.Claim, server: Any) -> bool:
+    """Raises OSError if the server takes no mail at all; what concerns this mail alone is recorded on it."""
+    attempts = max(part.attempts for part in parts)
+    if not (parts[0].outside_address or recipient.email):
+        claim.close(MessageStatus.UNMAILED)
+        return False
+    try:
+        mail = _compose(parts, recipient)
+    except DatabaseError:
+        raise
+    except Exception as error:  # one message that cannot be worded must not hold up the rest
+        logger.exception("Message %s cannot be written", parts[0].pk)
+        claim.retry_later(error, attempts)
+        return False
+    server.open()
+    try:
+        server.send_messages([mail])
+    except (
+        smtplib.SMTPRecipientsRefused,
+        smtplib.SMTPDataError,
+        smtplib.SMTPSenderRefused,
+        ValueError,
+    ) as error:
+        # 552 is about this mail's size. Any other refusal of the sender holds for every mail.
+        if isinstance(error, smtplib.SMTPSenderRefused) and error.smtp_code != 552:
+            raise
+        code, reason = _refusal(error)
+        if code >= 500:
+            claim.close(MessageStatus.FAILED, reason)
+        else:
+            claim.retry_later(OSError(reason), attempts)
+        return False
+    claim.sent()
+    if mail.attachments:
+        Attachment.objects.filter(message=parts[0]).delete()
+    return True
+
+
+def _compose(parts: Sequence[Message], recipient: User) -> EmailMultiAlternatives:
+    first = parts[0]
+    with wording.addressing(recipient):
+        letter = wording.summary_of(parts) if len(parts) > 1 or first.in_digest else wording.letter_for(first)
+    # A summary that has grown needs a new id, or a mail program would drop it as a duplicate.
+    identity = (
+        uuid5(NAMESPACE_OID, "".join(part.message_id.hex for part in parts))
+        if parts[1:]
+        else first.message_id
+    )
+    mail = EmailMultiAlternatives(
+        subject=" ".join(letter.subject.split()),
+        body=letter.text,
+        to=[first.outside_address or recipient.email],
+        reply_to=[recipient.email] if first.outside_address and recipient.email else [],
+        headers={"Message-ID": f"<{identity}@spanwise>", "Auto-Submitted": "auto-generated"},
+    )
+    if letter.html:
+        mail.attach_alternative(letter.html, "text/html")
+    for attachment in first.attachments.all() if first.kind == Occasion.OTHER else ():
+        mail.attach(attachment.name, bytes(attachment.content), attachment.content_type)
+    return mail
+
+
+def _refusal(error: Exception) -> tuple[int, str]:
+    answer: bytes | str
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        code, answer = next(iter(error.recipients.values()))
+    elif isinstance(error, smtplib.SMTPResponseException):
+        code, answer = error.smtp_code, error.smtp_error
+    else:  # an address that cannot be written
+        return 553, str(error)
+    return code, f"{code} {answer.decode(errors='replace') if isinstance(answer, bytes) else answer}"

@@ -1,0 +1,81 @@
+"""Who is responsible for a check or an alert."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from accounts.models import Role, Site, User, roles_from
+from drives.models import Drive
+from measurements.models import Assignment, Check, CheckKind, Occasion, Webhook, settings_of
+
+
+def is_mailed(user: User, kind: str, *, in_digest: bool = False) -> bool:
+    """Escalations cannot be switched off."""
+    wishes = settings_of(user)
+    if kind in (Occasion.CHECK_ESCALATED, Occasion.ALERT_ESCALATED):
+        return bool(user.email)
+    return bool(user.email) and (
+        wishes.digest if in_digest else wishes.alerts if kind == Occasion.ALERT else wishes.reminders
+    )
+
+
+class Staff:
+    """One site's people, loaded once for any number of checks."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+
+    @cached_property
+    def _technicians(self) -> dict[int, User]:
+        return self.site.people(roles_from(Role.TECHNICIAN)).select_related("notifications").in_bulk()
+
+    @cached_property
+    def planners(self) -> list[User]:
+        return list(self.site.people(roles_from(Role.PLANNER)).select_related("notifications"))
+
+    @cached_property
+    def webhooks(self) -> list[Webhook]:
+        return list(self.site.webhooks.filter(is_active=True))
+
+    @cached_property
+    def _assigned(self) -> dict[int | str, int]:
+        rows = Assignment.objects.filter(site=self.site).values_list("drive_id", "area", "user_id")
+        return {drive_id or area: user_id for drive_id, area, user_id in rows}
+
+    def assigned_to(self, drive: Drive) -> list[User]:
+        return self._still_here(self._assigned.get(key) for key in (drive.pk, drive.machine.area))[:1]
+
+    def responsible_for(self, check: Check, kind: str, *, in_digest: bool) -> list[User]:
+        """If none of them would get a mail, the planners do: a reminder is never lost."""
+        fitter_id = (
+            check.belt_set.fitted_by_id
+            if check.belt_set
+            else getattr(check.checklist, "recorded_by_id", None)
+        )
+        people = self.assigned_to(check.drive)
+        if check.kind != CheckKind.PERIODIC:
+            people += self._still_here([fitter_id])
+        if not any(is_mailed(person, kind, in_digest=in_digest) for person in people):
+            people += self.planners
+        return people
+
+    def _still_here(self, user_ids: Iterable[int | None]) -> list[User]:
+        return [self._technicians[pk] for pk in user_ids if pk and pk in self._technicians]
+
+
+def own_checks(checks: QuerySet[Check], user: User) -> QuerySet[Check]:
+    """Those of drives assigned to the user, those after the user's fittings, and a planner's unassigned ones."""
+    of_drive = Assignment.objects.filter(drive=OuterRef("drive"))
+    of_area = Assignment.objects.filter(
+        drive=None, site=OuterRef("drive__site"), area=OuterRef("drive__machine__area")
+    )
+    assigned = Exists(of_drive.filter(user=user)) | (~Exists(of_drive) & Exists(of_area.filter(user=user)))
+    fitted = (Q(belt_set__fitted_by=user) | Q(checklist__recorded_by=user)) & ~Q(kind=CheckKind.PERIODIC)
+    planned_sites = user.site_ids(Role.PLANNER)
+    unassigned = (
+        ~Exists(of_drive)
+        & ~Exists(of_area)
+        & (Q() if planned_sites is None else Q(drive__site__in=planned_sites))
+    )
+    return checks.filter(assigned | fitted | unassigned)

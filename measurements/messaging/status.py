@@ -1,0 +1,89 @@
+"""The admins' pages: is the schedule alive, what was delivered, and webhooks."""
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import require_role_anywhere, user_of
+from accounts.models import Role, User
+from config.forms import posted
+from config.pagination import page_of
+from measurements import outbox
+from measurements.messaging import wording
+from measurements.messaging.forms import WebhookForm
+from measurements.messaging.health import current_health
+from measurements.messaging.mail import send_test_mail
+from measurements.messaging.webhooks import save_webhook, send_test_event
+from measurements.models import Message, MessageStatus, Webhook
+
+_IN_TROUBLE = Q(status=MessageStatus.FAILED) | (Q(status=MessageStatus.PENDING) & ~Q(last_error=""))
+
+
+def _admin(request: HttpRequest) -> User:
+    require_role_anywhere(user_of(request), Role.ADMIN)
+    return user_of(request)
+
+
+def delivery_log(request: HttpRequest) -> QuerySet[Message]:
+    log = Message.objects.visible_to(_admin(request), Role.ADMIN)
+    return wording.with_subjects(log.filter(_IN_TROUBLE) if request.GET.get("errors") else log).order_by(
+        "-pk"
+    )
+
+
+def status(request: HttpRequest) -> HttpResponse:
+    user, page = _admin(request), page_of(request, delivery_log(request))
+    visible = Message.objects.visible_to(user, Role.ADMIN)
+    context = {
+        "health": current_health(),
+        "page": page,
+        "rows": [(message, wording.subject_of(message)) for message in page],
+        "waiting": visible.filter(status=MessageStatus.PENDING).count(),
+        "webhooks": Webhook.objects.visible_to(user, Role.ADMIN).select_related("site").order_by("name"),
+    }
+    return render(request, "measurements/status.html", context)
+
+
+@require_POST
+def test_mail(request: HttpRequest) -> HttpResponse:
+    try:
+        send_test_mail(actor=_admin(request))
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    else:
+        messages.info(
+            request, _("The test mail is in the outbox. Reload in a few seconds to see the result.")
+        )
+    return redirect("status")
+
+
+@require_POST
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    user = _admin(request)
+    outbox.retry(actor=user, message=get_object_or_404(Message.objects.visible_to(user, Role.ADMIN), pk=pk))
+    messages.info(request, _("The next sweep tries it again."))
+    return redirect("status")
+
+
+def _webhook(request: HttpRequest, pk: int) -> Webhook:
+    return get_object_or_404(Webhook.objects.visible_to(_admin(request), Role.ADMIN), pk=pk)
+
+
+def webhook_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    user, webhook = _admin(request), _webhook(request, pk) if pk else Webhook()
+    form = WebhookForm(posted(request), user=user, webhook=webhook)
+    if form.attempt(lambda data: save_webhook(actor=user, webhook=webhook, changes=data)):
+        messages.success(request, _("Saved."))
+        return redirect("webhook-edit", webhook.pk)
+    context = {"form": form, "webhook": webhook if pk else None, "title": _("Webhook")}
+    return render(request, "measurements/webhook.html", context)
+
+
+@require_POST
+def webhook_test(request: HttpRequest, pk: int) -> HttpResponse:
+    send_test_event(actor=user_of(request), webhook=_webhook(request, pk))
+    return redirect("status")

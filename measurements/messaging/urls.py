@@ -1,0 +1,19 @@
+from django.urls import path
+
+from measurements.messaging import status, views
+
+urlpatterns = [
+    path("messages/", views.message_list, name="messages"),
+    path("messages/<int:pk>/", views.message_detail, name="message"),
+    path("messages/settings/", views.notification_settings, name="notifications"),
+    path("messages/settings/calendar/", views.new_calendar_link, name="calendar-renew"),
+    path("calendar/<str:secret>.ics", views.calendar, name="calendar"),
+    path("assignments/", views.assignments, name="assignments"),
+    path("assignments/<int:pk>/", views.assignments, name="site-assignments"),
+    path("status/", status.status, name="status"),
+    path("status/test-mail/", status.test_mail, name="test-mail"),
+    path("status/messages/<int:pk>/retry/", status.retry, name="message-retry"),
+    path("status/webhooks/new/", status.webhook_edit, name="webhook-new"),
+    path("status/webhooks/<int:pk>/", status.webhook_edit, name="webhook-edit"),
+    path("status/webhooks/<int:pk>/test/", status.webhook_test, name="webhook-test"),
+]

@@ -1,0 +1,149 @@
+"""What messages say, in their recipient's units."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from accounts.models import User
+from drives.models import Drive
+from drives.units import shown_in
+from measurements.bands import band_for
+from measurements.inspections.items import bush_text, pulley_text
+from measurements.methods import scales_for
+from measurements.models import Alert, Check, Message, Occasion
+from measurements.presentation import Setting, ShownReading
+
+LISTED_IN_SUMMARY = 50
+_LATE = (Occasion.CHECK_OVERDUE, Occasion.CHECK_ESCALATED)
+
+
+@dataclass(frozen=True)
+class Letter:
+    subject: str
+    text: str
+    html: str = ""
+
+
+@contextmanager
+def addressing(user: User) -> Iterator[None]:
+    with shown_in(user.units):
+        yield
+
+
+def with_subjects(messages: QuerySet[Message]) -> QuerySet[Message]:
+    return messages.select_related("site", "recipient", "webhook", "drive__machine", "due_check", "alert")
+
+
+def subject_of(message: Message) -> str:
+    if message.drive is None or message.subject:
+        return message.subject
+    return f"{message.drive.code}: {headline_of(message)} ({message.drive.machine.name})"
+
+
+def headline_of(message: Message) -> str:
+    wording = {
+        Occasion.CHECK_OPEN: _("%(what)s is due"),
+        Occasion.CHECK_SOON: _("%(what)s is due within a week"),
+        Occasion.CHECK_OVERDUE: _("%(what)s is overdue"),
+        Occasion.CHECK_ESCALATED: _("%(what)s is still overdue"),
+        Occasion.ALERT: _("Alert: %(what)s"),
+        Occasion.ALERT_ESCALATED: _("Alert not acknowledged: %(what)s"),
+        Occasion.ALERT_RESOLVED: _("Alert resolved: %(what)s"),
+    }
+    return wording[Occasion(message.kind)] % {"what": message.due_check or message.alert}
+
+
+def letter_for(message: Message) -> Letter:
+    drive = message.drive
+    if drive is None or message.subject:
+        return Letter(message.subject, message.text)
+    context = {
+        "drive": drive,
+        "link": settings.BASE_URL + drive.get_absolute_url(),
+        "headline": headline_of(message),
+        "tone": "bad" if _is_urgent(message) else "warn",
+    }
+    if message.alert:
+        context |= _about_alert(message.alert, drive)
+    elif message.due_check:
+        context |= _about_check(message.due_check, drive)
+    return _rendered(subject_of(message), "mail/notice", context)
+
+
+def summary_of(messages: Sequence[Message]) -> Letter:
+    """One mail in place of many, the urgent ones first."""
+    count = len(messages)
+    alerts, late = sum(bool(each.alert_id) for each in messages), sum(each.kind in _LATE for each in messages)
+    parts = [
+        (alerts, ngettext("%d alert", "%d alerts", alerts)),
+        (late, ngettext("%d check overdue", "%d checks overdue", late)),
+        (due := count - alerts - late, ngettext("%d check due", "%d checks due", due)),
+    ]
+    headline = ", ".join(wording % number for number, wording in parts if number)
+    subject = (_("Daily digest: %(counts)s") if messages[0].in_digest else _("Summary: %(counts)s")) % {
+        "counts": headline
+    }
+    listed = sorted(messages, key=_urgency)[:LISTED_IN_SUMMARY]
+    context = {
+        "headline": subject,
+        "tone": "bad" if alerts or late else "warn",
+        "lines": [_summary_line(message, message.drive) for message in listed if message.drive],
+        "more": count - len(listed),
+        "link": settings.BASE_URL + reverse("today"),
+    }
+    return _rendered(subject, "mail/summary", context)
+
+
+def _is_urgent(message: Message) -> bool:
+    return bool(message.alert_id) or message.kind in _LATE
+
+
+def _urgency(message: Message) -> tuple[Any, ...]:
+    check = message.due_check
+    return (1, not _is_urgent(message), check.kind == "periodic", check.due_at) if check else (0, message.pk)
+
+
+def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
+    has_set_value = not (message.due_check and message.due_check.checklist_id)
+    return {
+        "message": message,
+        "headline": headline_of(message),
+        "setting": _service_setting(drive) if has_set_value else None,
+        "link": settings.BASE_URL + drive.get_absolute_url(),
+    }
+
+
+def _service_setting(drive: Drive) -> Setting:
+    return Setting(scales_for(drive.revision.set_values)[0], band_for(drive.revision, at_fitting=False))
+
+
+def _about_alert(alert: Alert, drive: Drive) -> dict[str, Any]:
+    shown = ShownReading(alert.reading)
+    # The value that judged the reading is no longer the one to set if the drive has changed since.
+    if alert.reading.revision_id != drive.revision_id:
+        return {"shown": shown, "setting": _service_setting(drive)}
+    return {"shown": shown, "setting": shown.setting, "advice": shown.advice}
+
+
+def _about_check(check: Check, drive: Drive) -> dict[str, Any]:
+    if check.checklist is None:
+        return {"check": check, "setting": _service_setting(drive)}
+    bushes = check.checklist.bushes_worked_on
+    return {
+        "check": check,
+        "bushes": [(pulley_text(name), bush_text(item["bush"])) for name, item in bushes.items()],
+    }
+
+
+def _rendered(subject: str, template: str, context: dict[str, Any]) -> Letter:
+    return Letter(
+        subject, render_to_string(f"{template}.txt", context), render_to_string(f"{template}.html", context)
+    )

@@ -36,7 +36,7 @@ class EntryForm(Form):
         required=False,
         help_text=_("After a replacement, what the new one shows."),
     )
-    at = LocalTimeField(label=_("When"), required=False, help_text=_("Leave empty for now."))
+    at = LocalTimeField(label=_("When"), required=False, help_text=_("If empty, the time of saving."))
 
 
 class ShiftsForm(Form):

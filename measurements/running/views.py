@@ -26,7 +26,7 @@ def hours_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     machine = _machine_for(request, pk, Role.TECHNICIAN if request.method == "POST" else Role.VIEWER)
     meter = meters_of(machine).last()
-    likely = RunningKind.START if machine.stopped_at else RunningKind.METER if meter else RunningKind.STOP
+    likely = RunningKind.START if machine.stopped_at else RunningKind.METER if meter else None
     form = EntryForm(posted(request), initial={"kind": likely})
     if form.attempt(lambda data: record_running(actor=user, machine=machine, **data)):
         messages.success(request, _("Recorded. Open checks follow it."))
@@ -34,7 +34,7 @@ def hours_page(request: HttpRequest, pk: int) -> HttpResponse:
     page = page_of(
         request, machine.running_entries.select_related("recorded_by").order_by("-at", "-recorded_at")
     )
-    context = {
+    context: dict[str, object] = {
         "machine": machine,
         "meter": meter,
         "form": form,

@@ -28,7 +28,7 @@ def restore(*, path: Path, overwrite: bool = False) -> archive.Manifest:
                 "Upgrade first."
             )
         with database.migration_lock():
-            if not overwrite and _is_in_use():
+            if _is_in_use() and not overwrite:
                 raise BackupError(
                     "The database is in use: it holds users, machines or drives. To replace everything "
                     "in it, stop the server and add --overwrite."

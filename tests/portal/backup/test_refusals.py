@@ -129,3 +129,12 @@ def test_a_blank_database_is_not_backed_up(installation):
     result = installation.run("backup", installation.folder / "plant.zip")
     assert "The database is blank" in result.stderr
     assert not (installation.folder / "plant.zip").exists()
+
+
+def test_a_ruined_sqlite_file_is_kept_and_the_way_out_is_named(plant, older_backup):
+    ruined = plant.folder / "data/spanwise.sqlite3"
+    ruined.write_bytes(b"ruined" * 1000)
+    for journal in ruined.parent.glob("spanwise.sqlite3-*"):
+        journal.unlink()
+    assert "restore into a new data folder" in plant.run("restore", older_backup, "--overwrite").stderr
+    assert ruined.read_bytes() == b"ruined" * 1000

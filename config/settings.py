@@ -222,6 +222,7 @@ SPECTACULAR_SETTINGS = {
         "CheckStatusEnum": "measurements.models.CheckStatus",
         "AlertKindEnum": "measurements.models.AlertKind",
         "AlertStatusEnum": "measurements.models.AlertStatus",
+        "RunningKindEnum": "measurements.models.running.RunningKind",
     },
 }
 

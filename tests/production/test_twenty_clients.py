@@ -45,6 +45,6 @@ def test_twenty_clients_lose_nothing_and_open_one_alert_per_drive(installation, 
     assert sorted(row["id"] for row in stored) == sorted({row["id"] for rows in work for row in rows})
     alerts = installation.call(token, "alerts/")[1]["results"]
     assert sorted((alert["drive"], alert["status"]) for alert in alerts) == [
-        (drive, "open") for drive in drives
+        (drive, "open") for drive in sorted(drives)
     ]
     assert "Traceback" not in server.output

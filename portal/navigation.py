@@ -28,6 +28,7 @@ DESTINATIONS = (
     Destination("calculator", _("Calculator"), "calculator"),
     Destination("messages", _("Messages"), "mail", is_tab=True),
     Destination("assignments", _("Assignments"), "list", Role.PLANNER),
+    Destination("audit", _("Audit trail"), "clock", Role.PLANNER),
     Destination("status", _("Status"), "pulse", Role.ADMIN),
     Destination("sites", _("Sites"), "site", Role.ADMIN),
     Destination("users", _("Users"), "users", Role.ADMIN),

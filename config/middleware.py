@@ -1,13 +1,16 @@
 from collections.abc import Callable
 from ipaddress import IPv4Address, IPv6Address, ip_address
+from typing import TypeVar
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
+from django.urls import Resolver404, resolve
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from config.errors import refusal
 
+View = TypeVar("View")
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
 POLICY = (
@@ -26,13 +29,32 @@ def content_security_policy(get_response: Handler) -> Handler:
     return middleware
 
 
+def accepts_uploads(*, megabytes: int) -> Callable[[View], View]:
+    """Raises the size limit for one view, which checks the file's own size against the same number."""
+
+    def mark(view: View) -> View:
+        # Room for the form's other fields.
+        setattr(view, "upload_limit", (megabytes << 20) + 100_000)  # noqa: B010
+        return view
+
+    return mark
+
+
+def _upload_limit(path: str) -> int | None:
+    try:
+        return getattr(resolve(path).func, "upload_limit", None)
+    except Resolver404:
+        return None
+
+
 def refuse_bad_requests(get_response: Handler) -> Handler:
     """Turns away, before anything is read, what no view could handle."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         length = request.META.get("CONTENT_LENGTH") or "0"
-        if length.isdecimal() and (len(length) > 15 or int(length) > limit):
+        size = int(length[:18]) if length.isdecimal() else 0
+        if size > limit and size > (limit := _upload_limit(request.path_info) or limit):
             message = _("The request is larger than the limit of %(limit)d MB.") % {"limit": limit >> 20}
             return refusal(request, message, status=413)
         # PostgreSQL cannot compare text that holds a NUL.

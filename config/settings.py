@@ -37,6 +37,7 @@ SECURE_HSTS_SECONDS = env.int("SPANWISE_HSTS_SECONDS", default=180 * 24 * 3600) 
 INSTALLED_APPS = [
     "portal",
     "rfid",
+    "spreadsheets",
     "measurements",
     "drives",
     "accounts",

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
@@ -6,14 +8,26 @@ from accounts import api as accounts_api
 from config.api_docs import api_docs
 from drives import api as drives_api
 from measurements import api as measurements_api
-from measurements.inspections import urls as inspection_urls
-from measurements.running import urls as running_urls
 from portal import api as portal_api
-from portal.audit import urls as audit_urls
-from portal.documents import urls as document_urls
 from rfid import api as rfid_api
-from rfid.printing import urls as printing_urls
-from rfid.station import urls as station_urls
+
+# Each has `urlpatterns` for its pages and `api_urlpatterns` for its routes.
+FEATURES = [
+    import_module(f"{package}.urls")
+    for package in (
+        "measurements.files",
+        "measurements.inspections",
+        "measurements.running",
+        "measurements.store",
+        "portal.audit",
+        "portal.documents",
+        "portal.exports",
+        "portal.reports",
+        "rfid.printing",
+        "rfid.station",
+        "spreadsheets.importing",
+    )
+]
 
 router = SimpleRouter()
 router.register("sites", portal_api.SiteViewSet, "api-site")
@@ -33,12 +47,7 @@ api = [
     path("drives/<int:pk>/fittings/", measurements_api.FittingView.as_view()),
     path("drives/<int:pk>/label/", rfid_api.LabelView.as_view()),
     path("scans/", rfid_api.ScanView.as_view()),
-    *inspection_urls.api_urlpatterns,
-    *document_urls.api_urlpatterns,
-    *printing_urls.api_urlpatterns,
-    *station_urls.api_urlpatterns,
-    *running_urls.api_urlpatterns,
-    *audit_urls.api_urlpatterns,
+    *(route for feature in FEATURES for route in feature.api_urlpatterns),
     *router.urls,
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
 ]
@@ -48,12 +57,7 @@ urlpatterns = [
     path("api/docs/", api_docs, name="api-docs"),
     path("", include("accounts.urls")),
     path("", include("measurements.urls")),
-    path("", include(inspection_urls)),
-    path("", include(document_urls)),
-    path("", include(printing_urls)),
-    path("", include(station_urls)),
-    path("", include(running_urls)),
-    path("", include(audit_urls)),
+    *(path("", include(feature)) for feature in FEATURES),
     path("", include("rfid.urls")),
     path("", include("portal.urls")),
 ]

@@ -1,4 +1,4 @@
-from measurements.models import running
+from measurements.models import files, running, store
 from measurements.models.alerts import Alert, AlertKind, AlertStatus
 from measurements.models.checks import Check, CheckKind, CheckMove, CheckStatus
 from measurements.models.duties import Assignment, NotificationSettings, settings_of
@@ -30,6 +30,8 @@ __all__ = [
     "Stage",
     "Verdict",
     "Webhook",
+    "files",
     "running",
     "settings_of",
+    "store",
 ]

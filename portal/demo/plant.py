@@ -4,6 +4,7 @@ import math
 import random
 from datetime import datetime, timedelta
 
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -35,9 +36,13 @@ def exists() -> bool:
     return Drive.objects.exists()
 
 
-def password() -> str:
-    """Different in every installation, and the same at every start."""
-    return salted_hmac("demo", "password", algorithm="sha256").hexdigest()[:10]
+def set_passwords() -> str:
+    """One for all, different in every data folder, and right even after a restore from another."""
+    password = salted_hmac("demo", "password", algorithm="sha256").hexdigest()[:10]
+    # With a fixed salt the hash stays the same, so a restart logs nobody out.
+    hashed = make_password(password, salt=salted_hmac("demo", "salt", algorithm="sha256").hexdigest())
+    User.objects.filter(username__in=USERNAMES).update(password=hashed)
+    return password
 
 
 @transaction.atomic
@@ -86,10 +91,7 @@ def create() -> None:
 
 def _person(role: str) -> User:
     changes = {"username": role, "email": f"{role}@example.com", "global_role": role}
-    user = save_user(actor=None, user=User(), changes=changes)
-    user.set_password(password())
-    user.save()
-    return user
+    return save_user(actor=None, user=User(), changes=changes)
 
 
 class _History:

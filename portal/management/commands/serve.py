@@ -85,7 +85,7 @@ class Command(BaseCommand):
             self.stdout.write("Making up the demo plant...")
             self.stdout.flush()
             demo.create()
-        password = demo.password()
+        password = demo.set_passwords()
         return [
             "Logins of the made-up demo plant:",
             *(f"  {name:<11} {password}" for name in demo.USERNAMES),

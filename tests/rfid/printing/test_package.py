@@ -5,9 +5,9 @@ from zipfile import ZipFile
 import ndef
 import pytest
 
+from measurements.messaging.mail import deliver_mail
 from measurements.models import Message
 from measurements.models.messages import Attachment
-from measurements.messaging.mail import deliver_mail
 from rfid.labels import uri_of
 from tests.plant import make_drive, make_user
 from tests.printed import Printed

@@ -14,6 +14,12 @@ def protect_cell(text: str) -> str:
     return f"'{text}" if _at_risk(text) else text
 
 
+def protect_formula(text: str) -> str:
+    """For a file that scripts read: 0042 stays as it is. `restore_cell` undoes this too."""
+    # Text with an apostrophe of its own needs a second one wherever `restore_cell` would take one off.
+    return protect_cell(text) if text.startswith("'") or _FORMULA.match(text) else text
+
+
 def restore_cell(cell: str) -> str:
     """The inverse of `protect_cell`. An apostrophe that it would not have added stays."""
     return cell[1:] if cell.startswith("'") and _at_risk(cell) else cell

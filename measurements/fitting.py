@@ -19,6 +19,7 @@ from measurements.alerts import reconcile_alerts
 from measurements.clock import require_past
 from measurements.readings import require_in_service
 from measurements.scheduling import reschedule
+from measurements.store.stock import take_set
 
 
 def needs_run_in(drive: Drive) -> bool:
@@ -36,8 +37,12 @@ def fit_belts(
     notes: str = "",
     used: bool = False,
     removal_reason: str = "",
+    from_stock: bool | None = None,
 ) -> BeltSet:
-    """Records a fitting and opens its checks. One dated before the present set only fills in history."""
+    """Records a fitting and opens its checks. One dated before the present set only fills in history.
+
+    New belts come out of the store if it has a set, unless `from_stock` requires or forbids that.
+    """
     drive = locked_drive(drive.pk)
     require_role(actor, Role.TECHNICIAN, drive.site_id)
     require_in_service(drive)
@@ -63,6 +68,8 @@ def fit_belts(
         removed_at=following.fitted_at if following else None,
     )
     _store(drive, belt_set)
+    if not used and from_stock is not False and (from_stock or following is None):
+        take_set(actor=actor, drive=drive, belt_set=belt_set, required=bool(from_stock))
     reconcile_alerts(drive)
     return belt_set
 

@@ -120,13 +120,17 @@ def _removal_reason(label: Any) -> forms.Field:
 class FittingForm(Form):
     fitted_at = LocalTimeField(label=_("Fitted at"), required=False, help_text=_("Empty means now."))
 
-    def __init__(self, *args: Any, replaces: BeltSet | None, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, replaces: BeltSet | None, in_stock: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= fields_for(BeltSet, ("maker", "used", "notes"))
         if replaces:
             self.fields["removal_reason"] = _removal_reason(_("Why did the old belts come off?"))
-            self.initial["maker"] = replaces.maker
-        self.order_fields(["fitted_at", "maker", "removal_reason"])
+            self.initial["maker"] = "" if in_stock else replaces.maker
+        if in_stock:
+            self.fields["from_stock"] = forms.BooleanField(
+                label=_("Take the belts from the store"), help_text=in_stock, initial=True, required=False
+            )
+        self.order_fields(["from_stock", "fitted_at", "maker", "removal_reason"])
 
 
 class BeltSetForm(Form):

@@ -101,6 +101,9 @@ class FittingSerializer(Careful):
     fitted_at = OffsetTimeField(required=False)
     maker = serializers.CharField(required=False, allow_blank=True, max_length=80)
     notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
+    from_stock = serializers.BooleanField(
+        required=False, help_text="Left out, a set is taken if there is one."
+    )
     used = serializers.BooleanField(required=False, help_text="Refitted used belts take the service value.")
     removal_reason = serializers.ChoiceField(
         RemovalReason.choices, required=False, allow_blank=True, help_text="Why the old set came off."

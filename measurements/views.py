@@ -20,12 +20,18 @@ from measurements.models import Reading
 from measurements.postponing import postpone_check
 from measurements.presentation import ShownReading
 from measurements.readings import may_void, void_reading
+from measurements.store.stock import lots_for, pick_set
 from measurements.templatetags.check_times import check_time
 
 
 def fit(request: HttpRequest, pk: int) -> HttpResponse:
     drive = drive_for(request, pk, Role.TECHNICIAN)
-    form = FittingForm(posted(request), replaces=drive.belt_sets.filter(removed_at=None).first())
+    in_stock = "; ".join(
+        f"{count} × {lot.maker}, {lot.location}" for lot, count in pick_set(drive, lots_for(drive))
+    )
+    form = FittingForm(
+        posted(request), replaces=drive.belt_sets.filter(removed_at=None).first(), in_stock=in_stock
+    )
     if form.attempt(lambda data: fit_belts(actor=user_of(request), drive=drive, **data)):
         messages.success(request, _("The fitting is recorded and its checks are scheduled."))
         return redirect(drive)

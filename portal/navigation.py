@@ -25,6 +25,7 @@ DESTINATIONS = (
     Destination("drives", _("Drives"), "drive", is_tab=True),
     Destination("machines", _("Machines"), "machine"),
     Destination("labels", _("Labels"), "tag"),
+    Destination("store", _("Belt store"), "box"),
     Destination("calculator", _("Calculator"), "calculator"),
     Destination("messages", _("Messages"), "mail", is_tab=True),
     Destination("assignments", _("Assignments"), "list", Role.PLANNER),

@@ -22,19 +22,19 @@ from measurements.models import Assignment, Message, NotificationSettings, setti
 from measurements.models.duties import new_calendar_secret
 
 
-def _own_messages(request: HttpRequest) -> QuerySet[Message]:
+def own_messages(request: HttpRequest) -> QuerySet[Message]:
     user = user_of(request)
     return wording.with_subjects(Message.objects.visible_to(user).filter(recipient=user))
 
 
 def message_list(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, _own_messages(request).order_by("-pk"))
+    page = page_of(request, own_messages(request).order_by("-pk"))
     rows = [(message, wording.subject_of(message)) for message in page]
     return render(request, "measurements/messages.html", {"page": page, "rows": rows})
 
 
 def message_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    message = get_object_or_404(_own_messages(request), pk=pk)
+    message = get_object_or_404(own_messages(request), pk=pk)
     return render(
         request, "measurements/message.html", {"mail": message, "letter": wording.letter_for(message)}
     )

@@ -15,6 +15,7 @@ from accounts.access import require_role_anywhere, user_of
 from accounts.models import ADMIN_KINDS, AuditEntry, Role, Site, User
 from config.forms import Form
 from config.pagination import page_of
+from drives.models import Drive
 from drives.pages import drive_for
 from portal.audit.wording import actor_text, kind_label, lines_of
 
@@ -90,10 +91,13 @@ def trail(request: HttpRequest) -> HttpResponse:
     return render(request, "audit/trail.html", {"filters": filters, **_listing(request, filters.matching())})
 
 
+def changes_of(drive: Drive) -> QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(drive_id=drive.pk).exclude(kind__in=ADMIN_KINDS)
+
+
 def drive_changes(request: HttpRequest, pk: int) -> HttpResponse:
     drive = drive_for(request, pk)
-    entries = AuditEntry.objects.filter(drive_id=drive.pk).exclude(kind__in=ADMIN_KINDS)
-    return render(request, "audit/drive.html", {"drive": drive, **_listing(request, entries)})
+    return render(request, "audit/drive.html", {"drive": drive, **_listing(request, changes_of(drive))})
 
 
 def _listing(request: HttpRequest, entries: QuerySet[AuditEntry]) -> dict[str, Any]:

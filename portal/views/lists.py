@@ -87,13 +87,17 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "portal/machine.html", context)
 
 
-def site_list(request: HttpRequest) -> HttpResponse:
+def listed_sites(request: HttpRequest) -> QuerySet[Site]:
     user = user_of(request)
     require_role_anywhere(user, Role.ADMIN)
     text = request.GET.get("q", "")
     sites = Site.objects.visible_to(user, Role.ADMIN).filter(name__icontains=text).order_by("name")
-    counted = sites.annotate(drive_count=Count("drives", filter=Q(drives__retired_at=None)))
-    return render(request, "portal/site_list.html", {"page": page_of(request, counted), "text": text})
+    return sites.annotate(drive_count=Count("drives", filter=Q(drives__retired_at=None)))
+
+
+def site_list(request: HttpRequest) -> HttpResponse:
+    context = {"page": page_of(request, listed_sites(request)), "text": request.GET.get("q", "")}
+    return render(request, "portal/site_list.html", context)
 
 
 def menu(request: HttpRequest) -> HttpResponse:

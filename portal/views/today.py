@@ -19,21 +19,25 @@ LISTED, LOOK_AHEAD = 15, timedelta(days=7)
 _AREA = "drive__machine__area"
 
 
+def waiting_checks(request: HttpRequest, place: PlaceFilter) -> QuerySet[Check]:
+    waiting = _here(Check.objects, place).filter(status=CheckStatus.OPEN).order_by("due_at")
+    return own_checks(waiting, place.user) if request.GET.get("mine") else waiting
+
+
+def open_alerts(place: PlaceFilter) -> QuerySet[Alert]:
+    return _here(Alert.objects, place).filter(resolved_at=None)
+
+
+def _here(rows: Any, place: PlaceFilter) -> QuerySet:
+    visible: QuerySet = rows.visible_to(place.user).select_related("drive__machine", "drive__site")
+    return place.in_place(visible, site="drive__site_id", area=_AREA)
+
+
 def today(request: HttpRequest) -> HttpResponse:
     place, now = PlaceFilter(request), timezone.now()
-
-    def here(rows: Any) -> QuerySet:
-        visible: QuerySet = rows.visible_to(place.user).select_related("drive__machine", "drive__site")
-        return place.in_place(visible, site="drive__site_id", area=_AREA)
-
-    waiting = here(Check.objects).filter(status=CheckStatus.OPEN).order_by("due_at")
-    if request.GET.get("mine"):
-        waiting = own_checks(waiting, place.user)
-    work = {
-        "alert": here(Alert.objects)
-        .filter(resolved_at=None)
-        .select_related("reading__revision")
-        .order_by("pk"),
+    waiting = waiting_checks(request, place)
+    work: dict[str, QuerySet] = {
+        "alert": open_alerts(place).select_related("reading__revision").order_by("pk"),
         "overdue": waiting.filter(due_at__lt=now),
         "due": waiting.filter(opens_at__lte=now, due_at__gte=now),
     }

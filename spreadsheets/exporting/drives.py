@@ -1,0 +1,40 @@
+"""The drive list, in the columns that the import reads."""
+
+from django.db import connection
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Collate
+
+from accounts.policy import POLICY_FIELDS
+from drives.models import INPUT_FIELDS, BeltSet, Drive
+from spreadsheets.exporting.columns import Table, exact_time, fields
+
+DRIVE_COLUMNS = [
+    *fields("code", machine="machine.name", area="machine.area", site="site.name"),
+    *fields(hours_per_day="machine.hours_per_day"),
+    *fields(*INPUT_FIELDS, *POLICY_FIELDS, "notes"),
+    exact_time("fitted_at", lambda drive: drive.site),
+    *fields("belt_maker", set_basis="revision.set_values.basis"),
+    *fields(
+        **{
+            f"set_{target}_{name}": f"revision.set_values.{target}.{name}"
+            for target in ("initial", "service")
+            for name in ("tension_n", "frequency_hz")
+        }
+    ),
+]
+
+
+def drive_table(drives: QuerySet[Drive]) -> Table:
+    fitted = BeltSet.objects.filter(drive=OuterRef("pk"), removed_at=None)
+    rows = (
+        drives.select_related("site", "machine", "revision")
+        .defer("revision__inputs")
+        .annotate(fitted_at=Subquery(fitted.values("fitted_at")), belt_maker=Subquery(fitted.values("maker")))
+        .order_by(_by_code_point("code_key"), _by_code_point("site__name"))
+    )
+    return Table("drives", DRIVE_COLUMNS, rows)
+
+
+def _by_code_point(name: str) -> F | Collate:
+    """SQLite's order. PostgreSQL's own follows the server's locale, so two exports could differ."""
+    return Collate(name, "C") if connection.vendor == "postgresql" else F(name)

@@ -1,0 +1,134 @@
+"""What was done at drives, and what is to be done."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from django.db.models import QuerySet
+
+from config.tables import ROWS_PER_FETCH, Column, number_text
+from drives.models import BeltSet
+from measurements.inspections.presentation import cause_text, symptom_text
+from measurements.methods.frequency import BELTS, PLUCKS
+from measurements.models import Alert, Check, Checklist, Finding, Reading
+from measurements.serializers import EntrySerializer
+from spreadsheets.exporting.columns import Table, at_site, exact_time, fields, people, times
+
+VALUE_FIELDS = [
+    name for name in EntrySerializer().fields if name not in ("id", "measured_at", "stage", "method", "notes")
+]
+_PLACE = ("drive__site", "drive__machine")
+_DRIVE = fields(
+    code="drive.code", machine="drive.machine.name", area="drive.machine.area", site="drive.site.name"
+)
+_VOIDING = [*times("voided_at"), *fields("void_reason")]
+
+
+def reading_table(readings: QuerySet[Reading]) -> Table:
+    columns = [
+        *fields("id", code="drive.code", site="drive.site.name"),
+        exact_time("measured_at", lambda reading: reading.drive.site),
+        *fields("stage", "method"),
+        *(Column(name, partial(_entered, name)) for name in VALUE_FIELDS),
+        *fields(computed_tension_n="tension_n"),
+        *fields(computed_frequency_hz="values.frequency_hz", computed_slip_pct="values.slip_pct"),
+        Column("computed_local_time", lambda reading: at_site(reading.measured_at, reading.drive.site)),
+        *fields("notes", "verdict", revision="revision.number"),
+        *times("voided_at"),
+        *people("recorded_by"),
+    ]
+    # A drive and a revision are wide, and would come along with each of a million readings.
+    own = ("measured_at", "stage", "method", "values", "tension_n", "notes", "verdict", "voided_at")
+    joined = ("drive__code", "drive__site__name", "drive__site__timezone", "revision__number")
+    rows = (
+        readings.select_related("drive__site", "revision", "recorded_by")
+        .only(*own, *joined, "recorded_by__username")
+        .order_by("drive__code_key", "drive_id", *Reading.ORDER)
+    )
+    return Table("readings", columns, rows)
+
+
+def _entered(name: str, reading: Reading) -> object:
+    if name == "frequency_hz" and (PLUCKS in reading.values or BELTS in reading.values):
+        # Their mean, which nobody entered.
+        return None
+    value = reading.values.get(name)
+    return "; ".join(map(number_text, value)) if isinstance(value, list) else value
+
+
+def check_table(checks: QuerySet[Check]) -> Table:
+    columns = [
+        *_DRIVE,
+        *fields("kind", "status", "state"),
+        *times("opens_at", "due_at", "closed_at"),
+        *fields("move_reason", "reading_id"),
+    ]
+    return Table("checks", columns, checks.select_related(*_PLACE).order_by("due_at", "pk"))
+
+
+def alert_table(alerts: QuerySet[Alert]) -> Table:
+    columns = [
+        *_DRIVE,
+        *fields("kind", "status"),
+        *times("raised_at", "acknowledged_at"),
+        *people("acknowledged_by"),
+        *times("resolved_at"),
+        *fields("reading_id", tension_n="reading.tension_n", target_n="reading.target_n"),
+    ]
+    rows = alerts.select_related(*_PLACE, "reading", "acknowledged_by").order_by("raised_at", "pk")
+    return Table("alerts", columns, rows)
+
+
+def belt_set_table(belt_sets: QuerySet[BeltSet]) -> Table:
+    columns = [
+        *_DRIVE,
+        *fields("belt", "belt_count", "maker", "used"),
+        *times("fitted_at"),
+        *people("fitted_by"),
+        *times("removed_at"),
+        *fields("removal_reason", "notes"),
+    ]
+    rows = belt_sets.select_related(*_PLACE, "fitted_by").order_by("drive__code_key", "drive_id", "fitted_at")
+    return Table("belt-sets", columns, rows)
+
+
+def checklist_table(checklists: QuerySet[Checklist]) -> Table:
+    """One row for each item, so that a spreadsheet can filter by item and verdict."""
+    columns = [
+        *fields("id"),
+        *_DRIVE,
+        *times("performed_at"),
+        *fields("kind", "verdict", item="item.name", item_value="item.value", item_limit="item.limit"),
+        *fields(item_verdict="item.verdict"),
+        *fields("notes"),
+        *people("recorded_by"),
+        *_VOIDING,
+    ]
+    return Table("checklists", columns, _by_item(_in_order(checklists)))
+
+
+def _by_item(checklists: QuerySet[Any]) -> Iterator[Any]:
+    for checklist in checklists.iterator(ROWS_PER_FETCH):
+        for item in checklist.items or [None]:
+            checklist.item = item
+            yield checklist
+
+
+def finding_table(findings: QuerySet[Finding]) -> Table:
+    columns = [
+        *fields("id"),
+        *_DRIVE,
+        *times("performed_at"),
+        Column("symptom", lambda finding: symptom_text(finding.symptom)),
+        Column("cause", lambda finding: cause_text(finding.cause)),
+        *fields("action", "notes"),
+        *people("recorded_by"),
+        *_VOIDING,
+    ]
+    return Table("findings", columns, _in_order(findings))
+
+
+def _in_order(records: QuerySet[Any]) -> QuerySet[Any]:
+    return records.select_related(*_PLACE, "recorded_by").order_by(
+        "drive__code_key", "drive_id", "performed_at", "pk"
+    )

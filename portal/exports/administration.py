@@ -93,6 +93,7 @@ def _audit_table(entries: QuerySet[AuditEntry]) -> Table:
 
 def _by_line(entries: QuerySet[Any]) -> Iterator[Any]:
     for entry in entries.iterator(ROWS_PER_FETCH):
-        for line in lines_of(entry) or [None]:
+        lines: list[Any] = lines_of(entry)
+        for line in lines or [None]:
             entry.line = line
             yield entry

@@ -15,7 +15,9 @@ from measurements.serializers import EntrySerializer
 from spreadsheets.exporting.columns import Table, at_site, exact_time, fields, people, times
 
 VALUE_FIELDS = [
-    name for name in EntrySerializer().fields if name not in ("id", "measured_at", "stage", "method", "notes")
+    name
+    for name in EntrySerializer().get_fields()
+    if name not in ("id", "measured_at", "stage", "method", "notes")
 ]
 _PLACE = ("drive__site", "drive__machine")
 _DRIVE = fields(

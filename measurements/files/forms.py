@@ -19,7 +19,7 @@ class FileForm(Form):
         widget=forms.FileInput({"accept": "image/*", "capture": "environment"}),
     )
     file = forms.FileField(
-        label=_("Choose a file"),
+        label=_("Or choose a file"),
         required=False,
         widget=forms.FileInput({"accept": ",".join(kind.content_type for kind in FILE_TYPES)}),
     )

@@ -37,7 +37,8 @@ def current_health() -> Health:
     allowed = max(SILENCE, 2 * timedelta(seconds=settings.SWEEP_SECONDS))
     is_running = heartbeat_at is not None and timezone.now() - heartbeat_at < allowed
     health = Health(heartbeat_at, "ok" if is_running else "stopped", _mail_state())
-    cache.set("health", health, CACHED_SECONDS)
+    # Only good news is kept, so that the banner goes as soon as its cause does.
+    cache.set("health", None if health.is_degraded else health, CACHED_SECONDS)
     return health
 
 

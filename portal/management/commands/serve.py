@@ -14,6 +14,7 @@ from accounts.people import admins_who_can_log_in
 from accounts.tokens import issue_setup_secret
 from config import database, folders, schedule, server
 from config.server_processes import ServerProcesses
+from measurements.messaging.health import beat
 from portal.demo import plant as demo
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -62,6 +63,7 @@ class Command(BaseCommand):
             database.migrate()
             self._greet(demo=demo)
             if not settings.REDIS_URL:
+                beat()  # or the first page could say that the schedule has stopped
                 schedule.start_in_process(stop)
             try:
                 with ServerProcesses(workers - 1, listener, tls):

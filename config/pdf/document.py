@@ -1,6 +1,6 @@
 """Framed pages that fill from top to bottom: headings, paragraphs, facts and tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -100,28 +100,36 @@ class Document(Canvas):
         align: str = "",
         style: Style = BODY,
         bold_columns: Sequence[int] = (),
+        whole_cells: bool = False,
     ) -> None:
-        """`shares` divide the width, and `align` has an L, C or R per column. The header repeats."""
+        """`shares` divide the width, and `align` has an L, C or R per column. The header repeats.
+
+        A very long cell is cut, or with `whole_cells` goes on in further rows.
+        """
         widths = [self.width * share / sum(shares) for share in shares]
         bold = replace(style, bold=True)
         styles = [bold if column in bold_columns else style for column in range(len(widths))]
 
-        def wrapped(cells: Sequence[str], styles: Sequence[Style]) -> tuple[list[list[str]], float]:
-            columns = zip(cells, widths, styles, strict=True)
-            lines = [self.wrap(text, w - 2 * _PADDING, each, _MAX_CELL_LINES) for text, w, each in columns]
-            return lines, max(map(len, lines)) * style.line_mm + 1.5 * _PADDING
+        def wrapped(cells: Sequence[str], styles: Sequence[Style]) -> Iterator[tuple[list[list[str]], float]]:
+            columns, most = zip(cells, widths, styles, strict=True), None if whole_cells else _MAX_CELL_LINES
+            lines = [self.wrap(text, w - 2 * _PADDING, each, most) for text, w, each in columns]
+            for start in range(0, max(map(len, lines)), _MAX_CELL_LINES):
+                part = [cell[start : start + _MAX_CELL_LINES] for cell in lines]
+                yield part, max(map(len, part)) * style.line_mm + 1.5 * _PADDING
 
         def draw(cells: list[list[str]], height: float, styles: Sequence[Style]) -> None:
             x, y = self.left, self.y + 0.75 * _PADDING
             for column, (lines, side) in enumerate(zip_longest(cells, align, fillvalue="L")):
                 inner = widths[column] - 2 * _PADDING
-                self.lines(lines, x + _PADDING, y, inner, styles[column], align=side)
+                # Or a figure would touch the text of the next column.
+                shift = -_PADDING if align[column : column + 2] == "RL" else _PADDING
+                self.lines(lines, x + shift, y, inner, styles[column], align=side)
                 x += widths[column]
             self.y += height
             self.rule(self.left, self.y, self.width)
 
         head_styles = [bold] * len(widths)
-        head, head_mm = wrapped(header, head_styles)
+        head, head_mm = next(wrapped(header, head_styles))
 
         def draw_header() -> None:
             self.box(self.left, self.y, self.width, head_mm, TINT)
@@ -129,8 +137,7 @@ class Document(Canvas):
 
         self.make_room(head_mm + 3 * style.line_mm)
         draw_header()
-        for row in rows:
-            cells, height = wrapped(row, styles)
+        for cells, height in (part for row in rows for part in wrapped(row, styles)):
             if self.make_room(height):
                 draw_header()
             draw(cells, height, styles)

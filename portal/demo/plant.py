@@ -1,4 +1,4 @@
-"""A made-up plant with a year of history, entered through the same functions as a real one."""
+"""A made-up plant with a year of readings and some years of belts, entered through the same functions as a real one."""
 
 import math
 import random
@@ -11,23 +11,23 @@ from django.utils.crypto import salted_hmac
 
 from accounts.models import Role, Site, User
 from accounts.people import save_user
-from drives.models import Drive, RemovalReason
+from drives.models import Drive
 from measurements import plant
 from measurements.fitting import fit_belts
 from measurements.methods import scales_for
-from measurements.models import CheckStatus, Stage
+from measurements.models import CheckKind, CheckStatus, Stage
 from measurements.models.running import RunningKind
 from measurements.readings import Entry, record_visit
 from measurements.running.forms import PRESETS
 from measurements.running.records import record_running
 from portal.demo.drives import AREAS, KINDS
+from portal.demo.past import MAKERS, SHORT_LIVED, add_paperwork, fit_earlier_sets
 from rfid.labels import uri_of
 from rfid.register import record_write
 
 USERNAMES = tuple(reversed(Role.values))
 DRIVE_COUNT = 60
 UNKNOWN_MOTOR = (24, 45)
-MAKERS = ("Maker A", "Maker B", "Maker C")
 SHIFTS = {"Packing": PRESETS["two"][1], "Crushing": PRESETS["one"][1]}
 WITH_HOUR_METER = 2
 
@@ -68,9 +68,10 @@ def create() -> None:
         if index in UNKNOWN_MOTOR:
             changes |= {"power_kw": None, "service_factor": None}
         drive = plant.save_drive(
-            actor=people[Role.PLANNER], drive=None, changes=changes, at=now - timedelta(days=400)
+            actor=people[Role.PLANNER], drive=None, changes=changes, at=now - timedelta(days=1900)
         )
         _History(drive, people[Role.TECHNICIAN], chance, now).play(index)
+        add_paperwork(drive, people[Role.TECHNICIAN], index, now)
         if index == WITH_HOUR_METER:
             for week in range(6):
                 record_running(
@@ -100,13 +101,18 @@ class _History:
     def __init__(self, drive: Drive, technician: User, chance: random.Random, now: datetime) -> None:
         self.drive, self.technician, self.chance, self.now = drive, technician, chance, now
         self.values = drive.revision.set_values
-        self.softness = chance.uniform(0.02, 0.06)
+        self.softness = chance.uniform(0.02, 0.075)
         self.tension_n, self.set_at = 0.0, now
+        self.skips_run_in = False
 
     def play(self, index: int) -> None:
         if index % 29 == 28:  # not fitted yet
             return
-        self._fit(self.now - timedelta(days=self.chance.uniform(330, 390)))
+        self.skips_run_in = index % 9 == 4
+        fitted_at = self.now - timedelta(days=self.chance.uniform(330, 390))
+        reason = fit_earlier_sets(self.drive, self.technician, self.chance, index, until=fitted_at)
+        comes_off_this_year = index % 19 == 7 or index % 5 == 3
+        self._fit(fitted_at, maker=SHORT_LIVED if comes_off_this_year else "", reason=reason)
         if index % 19 == 7:  # new belts today
             self._keep_checks(until=self.now - timedelta(days=2))
             self._fit(self.now - timedelta(hours=1.5 + index / 12))
@@ -121,20 +127,23 @@ class _History:
             found_at = self.now - timedelta(hours=self.chance.uniform(2, 60))
             self._record(found_at, {Stage.AS_FOUND: self.values["service"]["tension_n"] * share})
 
-    def _fit(self, moment: datetime) -> None:
+    def _fit(self, moment: datetime, *, maker: str = "", reason: str = "") -> None:
         fit_belts(
             actor=self.technician,
             drive=self.drive,
             fitted_at=moment,
-            maker=self.chance.choice(MAKERS),
-            removal_reason=self.chance.choice(RemovalReason.values[:5]),
+            maker=maker or self.chance.choice(list(MAKERS)),
+            removal_reason=reason or self.chance.choice(MAKERS[SHORT_LIVED].reasons),
         )
         self.set_at = moment + timedelta(minutes=10)
         self.tension_n = self.values["initial"]["tension_n"] * self.chance.uniform(0.97, 1.04)
         self._record(self.set_at, {Stage.AS_LEFT: self.tension_n})
 
     def _keep_checks(self, *, until: datetime) -> None:
-        while check := self.drive.checks.filter(status=CheckStatus.OPEN).order_by("due_at").first():
+        waiting = self.drive.checks.filter(status=CheckStatus.OPEN).order_by("due_at")
+        if self.skips_run_in:
+            waiting = waiting.exclude(kind=CheckKind.RUN_IN)
+        while check := waiting.first():
             share = self.chance.uniform(0.05, 0.5) if self.chance.random() < 0.9 else 1.1
             moment = check.opens_at + (check.due_at - check.opens_at) * share
             if moment > until:

@@ -1,0 +1,63 @@
+"""A report on paper."""
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from accounts.templatetags.interface import when
+from config.pdf import Document, Paper, Style
+from config.pdf.canvas import MUTED, TINT
+from config.pdf.document import SMALL
+from portal.reports.chart_pdf import LEGEND_MM, ROW_MM, print_bars, print_tension
+from portal.reports.description import Report, Table
+
+_FIGURE, _CELL, _NOTE = Style(16, bold=True), Style(7.5), Style(8, colour=MUTED)
+_TILE_MM, _TILE_GAP_MM = 15, 3
+_BARS_KEPT_TOGETHER = 12
+
+
+def report_pdf(report: Report, paper: Paper, user: User) -> bytes:
+    printed = _("printed %(when)s by %(who)s") % {"when": when(timezone.now()), "who": user}
+    document = Document(paper, title=report.title, subtitle=report.scope, footer=f"Spanwise · {printed}")
+    _figures(document, report)
+    if report.empty:
+        document.heading(report.empty)
+    for chart in report.tension_charts:
+        print_tension(document, chart)
+    for table in () if report.empty else report.tables:
+        _table(document, table)
+    document.heading(_("How to read this"), keep_mm=len(report.notes) * _NOTE.line_mm)
+    for note in report.notes:
+        document.paragraph(note, _NOTE)
+    return document.output()
+
+
+def _figures(document: Document, report: Report) -> None:
+    step, y = (document.width + _TILE_GAP_MM) / len(report.figures), document.y + 1.5
+    for index, figure in enumerate(report.figures):
+        x, width = document.left + index * step, step - _TILE_GAP_MM
+        document.box(x, y, width, _TILE_MM, TINT)
+        below = document.text(figure.text, x + 3, y + 2, width - 6, _FIGURE)
+        document.text(figure.label, x + 3, below, width - 6, SMALL)
+    document.y = y + _TILE_MM + 1
+
+
+def _table(document: Document, table: Table) -> None:
+    chart_mm = LEGEND_MM + ROW_MM * min(len(table.chart.bars), _BARS_KEPT_TOGETHER) if table.chart else 0
+    document.heading(table.title, keep_mm=max(chart_mm + 6, 26) if table.listed else 5)
+    if not table.listed:
+        document.paragraph(_("None recorded."), _NOTE)
+        return
+    if note := " ".join(filter(None, (table.note, table.cut_notice))):
+        document.paragraph(note, _NOTE)
+        document.y += 1.5
+    if table.chart:
+        print_bars(document, table.chart)
+    document.table(
+        [column.label for column in table.columns],
+        (["\n".join((cell.text, *cell.details)) for cell in row] for row in table.listed),
+        shares=[column.share for column in table.columns],
+        align="".join("R" if column.number else "L" for column in table.columns),
+        style=_CELL,
+        whole_cells=True,
+    )

@@ -1,4 +1,4 @@
-"""A made-up plant with a year of readings and some years of belts, entered through the same functions as a real one."""
+"""A made-up plant with its history, entered through the same functions as a real one."""
 
 import math
 import random

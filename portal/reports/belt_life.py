@@ -59,11 +59,15 @@ class Lives:
     def mean_days(self) -> float:
         return self.days / self.count
 
+    def ranked_reasons(self) -> list[tuple[str, int]]:
+        """Equal counts keep a fixed order, whichever way the database returned its groups."""
+        return sorted(self.reasons.items(), key=lambda each: (-each[1], REASONS.index(each[0])))
+
     def values(self) -> list[Value]:
         spread: list[Value] = [None] * 3
         if self.count:
             spread = [round(days, 1) for days in (self.mean_days, min(self.extremes), max(self.extremes))]
-        reasons = ", ".join(f"{_reason_text(name)} {count}" for name, count in self.reasons.most_common())
+        reasons = ", ".join(f"{_reason_text(name)} {count}" for name, count in self.ranked_reasons())
         return [self.count, *spread, self.fitted, self.refitted, reasons]
 
 
@@ -158,8 +162,7 @@ def _mean_text(lives: Lives) -> str:
 
 
 def _reasons(total: Lives) -> Table:
-    rows = [(_reason_text(reason), total.reasons[reason]) for reason in REASONS if total.reasons[reason]]
-    rows.sort(key=lambda row: -row[1])
+    rows = [(_reason_text(reason), count) for reason, count in total.ranked_reasons()]
     bars = [Bar(text, [n], f"{count_text(n)} ({percent_text(n, total.count)})") for text, n in rows]
     return Table(
         "reasons",

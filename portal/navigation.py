@@ -18,6 +18,7 @@ class Destination:
     least: Role = Role.VIEWER
     # On a phone only these fit in the tab bar; the rest are under "More".
     is_tab: bool = False
+    opens_group: bool = False
 
 
 DESTINATIONS = (
@@ -27,12 +28,14 @@ DESTINATIONS = (
     Destination("labels", _("Labels"), "tag"),
     Destination("store", _("Belt store"), "box"),
     Destination("calculator", _("Calculator"), "calculator"),
-    Destination("messages", _("Messages"), "mail", is_tab=True),
-    Destination("assignments", _("Assignments"), "list", Role.PLANNER),
+    Destination("reports", _("Reports"), "chart", opens_group=True),
+    Destination("import", _("Import"), "upload", Role.PLANNER),
+    Destination("assignments", _("Assignments"), "users", Role.PLANNER),
     Destination("audit", _("Audit trail"), "clock", Role.PLANNER),
-    Destination("status", _("Status"), "pulse", Role.ADMIN),
+    Destination("status", _("Status"), "pulse", Role.ADMIN, opens_group=True),
     Destination("sites", _("Sites"), "site", Role.ADMIN),
-    Destination("users", _("Users"), "users", Role.ADMIN),
+    Destination("users", _("Users"), "lock", Role.ADMIN),
+    Destination("messages", _("Messages"), "mail", is_tab=True, opens_group=True),
     Destination("account", _("My account"), "user"),
 )
 

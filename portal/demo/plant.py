@@ -14,6 +14,7 @@ from accounts.people import save_user
 from drives.models import Drive
 from measurements import plant
 from measurements.fitting import fit_belts
+from measurements.messaging.duties import assign_checks
 from measurements.methods import scales_for
 from measurements.models import CheckKind, CheckStatus, Stage
 from measurements.models.running import RunningKind
@@ -22,6 +23,7 @@ from measurements.running.forms import PRESETS
 from measurements.running.records import record_running
 from portal.demo.drives import AREAS, KINDS
 from portal.demo.past import MAKERS, SHORT_LIVED, add_paperwork, fit_earlier_sets
+from portal.demo.store import stock_store
 from rfid.labels import uri_of
 from rfid.register import record_write
 
@@ -88,6 +90,9 @@ def create() -> None:
             )
         if index % 20 == 16:  # leaves its label out of date
             plant.save_drive(actor=people[Role.PLANNER], drive=drive, changes={"tolerance_lower_pct": 8})
+    for each in sites.values():
+        stock_store(each, people[Role.TECHNICIAN], now.date())
+    assign_checks(actor=None, site=sites["Demo works"], area="Kiln", user=people[Role.TECHNICIAN])
 
 
 def _person(role: str) -> User:

@@ -185,12 +185,16 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
 CELERY_BEAT_SCHEDULE = {
     name: {
-        "task": f"measurements.tasks.{name}",
+        "task": f"{app}.tasks.{name}",
         "schedule": SWEEP_SECONDS,
         # Sweeps that no worker took are worthless: the next one finds the same work.
         "options": {"expires": 60},
     }
-    for name in ("sweep", "deliver_webhooks")
+    for app, name in (
+        ("measurements", "sweep"),
+        ("measurements", "deliver_webhooks"),
+        ("spreadsheets", "run_imports"),
+    )
 }
 
 REST_FRAMEWORK = {

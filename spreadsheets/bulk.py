@@ -1,0 +1,56 @@
+"""Inserting many rows without the ORM's work for each value, which costs more than the database's."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import UTC
+from itertools import islice
+from operator import itemgetter
+from typing import Any, TypeVar
+
+from django.db import connection, models
+
+Item = TypeVar("Item")
+
+_EVERYWHERE: dict[str, Callable[[Any], Any]] = {"JSONField": json.dumps}
+# As Django's SQLite backend stores them.
+_SQLITE: dict[str, Callable[[Any], Any]] = {
+    "DateTimeField": lambda moment: str(moment.astimezone(UTC).replace(tzinfo=None)),
+    "UUIDField": lambda value: value.hex,
+}
+
+
+def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def insert(rows: Sequence[models.Model]) -> None:
+    """For validated rows of one model. An id that the database gives out is not read back."""
+    if not rows:
+        return
+    meta = rows[0]._meta
+    fields: list[Any] = [field for field in meta.concrete_fields if field is not meta.auto_field]
+    copies = connection.vendor == "postgresql"
+    by_kind = _EVERYWHERE if copies else _EVERYWHERE | _SQLITE
+    kinds = [(field.target_field if field.is_relation else field).get_internal_type() for field in fields]
+    converters = [(index, by_kind[kind]) for index, kind in enumerate(kinds) if kind in by_kind]
+    stored_values = itemgetter(*(field.attname for field in fields))
+
+    def values_of(row: models.Model) -> list[Any]:
+        values = list(stored_values(vars(row)))
+        for index, convert in converters:
+            if values[index] is not None:
+                values[index] = convert(values[index])
+        return values
+
+    quote = connection.ops.quote_name
+    target = f"{quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if copies:
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(values_of(row))
+        else:
+            marks = ", ".join(["%s"] * len(fields))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", [values_of(row) for row in rows])

@@ -1,0 +1,127 @@
+"""What `import_drives` and `import_readings` share."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.core.management.base import CommandError, CommandParser
+
+from config.database import DatabaseCommand
+from spreadsheets.importing.dates import ORDERS
+from spreadsheets.importing.examining import Examination, examine
+from spreadsheets.importing.findings import (
+    MAX_MEGABYTES,
+    Answers,
+    OutdatedError,
+    Question,
+    UnreadableError,
+    unreported,
+)
+from spreadsheets.importing.numbers import COMMA, POINT
+from spreadsheets.importing.plans import UNCHANGED, Plan
+
+MOST_PROBLEMS_SHOWN = 200
+_MAPPING_HELP = 'Name a column\'s field with --map "COLUMN=field", or ignore it with --map "COLUMN=".'
+
+
+class ImportCommand(DatabaseCommand):
+    kind: ClassVar[str]
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("file", type=Path, help="a CSV or XLSX file")
+        add("--dry-run", action="store_true", help="show what would happen, and store nothing")
+        add("--site", default="", help="the site of rows that name none")
+        add("--sheet", default="", help="the workbook's sheet, by name")
+        add("--encoding", default="", help="of a CSV file, such as cp1250")
+        add("--header-row", type=int, help="the number of the row that holds the headers")
+        add("--decimal", choices=(POINT, COMMA), default="", help="the decimal mark")
+        add("--date-order", choices=ORDERS, default="", help="the order of day, month and year")
+        add("--units", choices=("metric", "us"), default="", help="of columns that name no unit")
+        add(
+            "--map",
+            action="append",
+            default=[],
+            metavar="COLUMN=FIELD",
+            help="by header or letter; no field ignores it",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            found = examine(
+                actor=None, kind=self.kind, content=_content(options["file"]), answers=_answers(options)
+            )
+        except UnreadableError as error:
+            raise CommandError(str(error)) from None
+        plan = self._plan_of(found)
+        if options["dry_run"]:
+            self._preview(plan)
+        else:
+            _store(plan)
+            for line in plan.lines:
+                for warning in line.warnings:
+                    self.stdout.write(f"Row {line.row}, {line.drive.code}: {warning}")
+        counts = ", ".join(f"{count} {state}" for state, count in plan.counts.items())
+        self.stdout.write(f"{self.kind.capitalize()}: {counts}.{' Nothing was stored.' * options['dry_run']}")
+
+    def _plan_of(self, found: Examination) -> Plan:
+        for note in found.notes:
+            self.stdout.write(note)
+        if found.mapping_fault:
+            raise CommandError(f"{found.mapping_fault}\n{_MAPPING_HELP}")
+        if found.plan is None:
+            raise CommandError("\n".join([*map(_asked, found.questions), "Nothing was stored."]))
+        if found.problems:
+            shown = map(str, found.problems[:MOST_PROBLEMS_SHOWN])
+            raise CommandError("\n".join([*shown, f"Errors: {len(found.problems)}. Nothing was stored."]))
+        return found.plan
+
+    def _preview(self, plan: Plan) -> None:
+        for line in plan.lines:
+            if line.state == UNCHANGED and not line.warnings:
+                continue
+            text = line.described()
+            parts = filter(None, (text[name] for name in ("about", "facts", "result", "detail")))
+            rows = [f"{line.state} {line.drive.code}: {'; '.join(parts)}"]
+            rows += [f"  {label}: from {old} to {new}" for label, old, new in text["changes"]]
+            rows += [f"  Warning: {warning}" for warning in text["warnings"]]
+            self.stdout.write("\n".join(rows).replace("\xa0", " "))
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read((MAX_MEGABYTES << 20) + 1)
+    except OSError as error:
+        raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def _answers(options: dict[str, Any]) -> Answers:
+    if not all("=" in pair for pair in options["map"]):
+        raise CommandError(_MAPPING_HELP)
+    columns = {
+        column.strip(): name.strip() for column, name in (pair.rsplit("=", 1) for pair in options["map"])
+    }
+    names = ("site", "sheet", "encoding", "header_row", "decimal", "date_order", "units")
+    return Answers(columns=columns, **{name: options[name] for name in names})
+
+
+def _asked(question: Question) -> str:
+    option = f"--{question.name.replace('_', '-')}"
+    choices = [
+        f'  {option} "{value}"' if value == label else f"  {option} {value}: {label}"
+        for value, label in question.choices
+    ]
+    return "\n".join([question.text, *choices])
+
+
+def _store(plan: Plan) -> None:
+    try:
+        plan.store(unreported)
+    except OutdatedError:
+        raise CommandError(
+            "Somebody changed these drives meanwhile. Nothing was stored: run it again."
+        ) from None
+    except ValidationError as error:
+        raise CommandError(f"{' '.join(error.messages)} Nothing was stored.") from None

@@ -1,0 +1,75 @@
+"""One row of a drive list, and how the preview words it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from accounts.templatetags.interface import day
+from drives.models import BeltSet
+from drives.units import input_text, quantity_text, unit_of
+from drives.wording import notice_text
+from spreadsheets.importing.plans import UNCHANGED, Line
+from spreadsheets.importing.vocabulary import DRIVES
+
+_SHOWN = ("power_kw", "driver_rpm", "driver_diameter_mm", "driven_diameter_mm")
+
+
+@dataclass(kw_only=True)
+class DriveLine(Line):
+    # Unsaved: the fitting that the row records.
+    fitting: BeltSet | None = None
+    # Of a stored drive, as the plan found them.
+    version: str = ""
+    last_set: BeltSet | None = None
+
+    def essence(self) -> Any:
+        if self.state == UNCHANGED:
+            return None
+        drive, fitting = self.drive, self.fitting
+        targets = [drive.revision.set_values[stage]["tension_n"] for stage in ("initial", "service")]
+        return (
+            drive.site_id,
+            drive.machine.pk,
+            self.version,
+            self.changes,
+            targets,
+            fitting and fitting.fitted_at,
+        )
+
+    def described(self) -> dict[str, Any]:
+        drive = self.drive
+        set_values = drive.revision.set_values
+        facts = [drive.revision.belts]
+        facts += [quantity_text(value, name) for name in _SHOWN if (value := getattr(drive, name))]
+        if self.fitting:
+            facts.append(_("fitted %(day)s") % {"day": day(self.fitting.fitted_at, drive.site)})
+        notices = [] if self.state == UNCHANGED else set_values["warnings"]
+        return {
+            "about": " · ".join(filter(None, (drive.machine.name, drive.machine.area))),
+            "facts": " · ".join(facts),
+            "result": _target(set_values["service"]),
+            "detail": _("new belts: %(value)s") % {"value": _target(set_values["initial"])},
+            "changes": [
+                [DRIVES.fields[name].title, *(self._text(name, value) for value in values)]
+                for name, values in self.changes.items()
+            ],
+            "warnings": [*self.warnings, *map(notice_text, notices)],
+        }
+
+    def _text(self, name: str, value: Any) -> str:
+        if value is None or value == "":
+            return _("empty")
+        if isinstance(value, bool):
+            return _("yes") if value else _("no")
+        if isinstance(value, float):
+            # In full, or a small change would read "from 280 mm to 280 mm".
+            return f"{input_text(value, name)} {unit_of(name).symbol}".strip()
+        return day(value, self.drive.site) if isinstance(value, datetime) else str(value)
+
+
+def _target(stage: dict[str, Any]) -> str:
+    return ", ".join(
+        quantity_text(stage[name], name) for name in ("frequency_hz", "tension_n") if stage[name]
+    )

@@ -1,0 +1,234 @@
+"""What a drive list would change, worked out without a query for each row."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from copy import copy
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from accounts.models import Site
+from drives.identifiers import fold, random_drive_id
+from drives.models import BeltSet, Drive, Machine
+from drives.register import assign, prepare_drive, prepare_machine
+from measurements.fitting import needs_run_in
+from measurements.models import CheckKind
+from measurements.scheduling import check_window
+from spreadsheets.bulk import batches
+from spreadsheets.importing.drive_lines import DriveLine
+from spreadsheets.importing.drive_storing import MachineChanges, store_drives
+from spreadsheets.importing.findings import Progress
+from spreadsheets.importing.plans import CHANGED, NEW, UNCHANGED, Plan, at_site
+from spreadsheets.importing.records import Record
+from spreadsheets.importing.vocabulary import DRIVE_FIELDS
+
+_BLANK = vars(Drive())
+_MAKER: Any = BeltSet._meta.get_field("maker")
+
+
+class DrivePlan(Plan):
+    def load(self, records: list[Record]) -> None:
+        super().load(records)
+        self.now = timezone.now()
+        self._rows: dict[tuple[int, str], int] = {}
+        self._ids: set[int] = set()
+        # Codes that a spreadsheet would strip of their leading zeros.
+        self._padded: dict[tuple[int, str], str] = {}
+        for drive_id, site_id, code in Drive.objects.values_list("pk", "site_id", "code"):
+            self._ids.add(drive_id)
+            if code.startswith("0"):
+                self._padded[site_id, code.lstrip("0")] = code
+        self._last_sets: dict[int, BeltSet] = {}
+        for ids in batches(drive.pk for drive in self.drives.values()):
+            for belt_set in BeltSet.objects.filter(drive__in=ids).order_by("fitted_at"):
+                self._last_sets[belt_set.drive_id] = belt_set
+        self._named = defaultdict[tuple[int, str], dict[str, Machine]](dict)
+        for machine in self.machines.values():
+            if not machine.retired_at:
+                self._named[machine.site_id, fold(machine.name)].setdefault(fold(machine.area), machine)
+        self._machine_changes = MachineChanges(last_id=max(self.machines, default=0))
+        # By the machine's identity, since a new one has no id: the row that gave its hours.
+        self._hours_rows: dict[int, int] = {}
+        self._new_drives = defaultdict[int, list[Drive]](list)
+
+    def add(self, record: Record) -> None:
+        values, site = record.values, self.site_of(record)
+        if not values["code"]:
+            raise ValidationError({"code": _("Enter the drive's code.")})
+        key = site.pk, fold(values["code"])
+        if (first := self._rows.setdefault(key, record.row)) != record.row:
+            raise ValidationError({"code": _("Row %(row)d has the same code. Keep one.") % {"row": first}})
+        stored = self.drives.get(key)
+        machine = self._machine(record, site, stored)
+        given = {
+            name: _BLANK[name] if values[name] is None else values[name]
+            for name in DRIVE_FIELDS
+            if name in values
+        }
+        line = self._changed(record, stored, machine, given) if stored else self._new(record, machine, given)
+        self._plan_fitting(line, values)
+        if stored and line.changes:
+            line.state = CHANGED
+        self.lines.append(line)
+
+    def _new(self, record: Record, machine: Machine, given: dict[str, Any]) -> DriveLine:
+        if not given.get("belt"):
+            raise ValidationError({"belt": _("A new drive needs its belt, such as SPB 4000.")})
+        while (drive_id := random_drive_id()) in self._ids:
+            pass
+        self._ids.add(drive_id)
+        drive = Drive(id=drive_id, code=record.values["code"], machine=machine, **given)
+        prepare_drive(drive, actor=self.actor, at=self.now)
+        self._new_drives[id(machine)].append(drive)
+        line = DriveLine(row=record.row, state=NEW, drive=drive)
+        if record.values.get("belt_count") is None:
+            line.warnings.append(_("The number of belts is not given, so it is taken as 1."))
+        if padded := self._padded.get((machine.site_id, drive.code)):
+            line.warnings.append(
+                _("There is a drive %(code)s. Has this code lost its zeros?") % {"code": padded}
+            )
+        return line
+
+    def _changed(self, record: Record, stored: Drive, machine: Machine, given: dict[str, Any]) -> DriveLine:
+        line = DriveLine(
+            row=record.row, state=UNCHANGED, drive=stored, last_set=self._last_sets.get(stored.pk)
+        )
+        if record.values.get("belt_count") is None:
+            given.pop("belt_count", None)
+        changes = {name: value for name, value in given.items() if _differs(getattr(stored, name), value)}
+        line.changes = {name: (getattr(stored, name), value) for name, value in changes.items()}
+        if machine is not stored.machine:
+            line.changes["machine"] = _with_area(stored.machine), _with_area(machine)
+        if machine.pk in self._machine_changes.former_hours and record.values.get("hours_per_day"):
+            line.changes["hours_per_day"] = (
+                self._machine_changes.former_hours[machine.pk],
+                machine.hours_per_day,
+            )
+        if line.changes or record.values.get("fitted_at") or record.values.get("belt_maker"):
+            line.version = audit.version(stored)
+        if line.changes:
+            line.drive = copy(stored)
+            assign(line.drive, {**changes, "machine": machine})
+            prepare_drive(line.drive, actor=self.actor, at=self.now)
+        if stored.retired_at:
+            line.warnings.append(_("This drive is retired, and stays so."))
+        return line
+
+    def _machine(self, record: Record, site: Site, stored: Drive | None) -> Machine:
+        values = record.values
+        name = values.get("machine") or (stored.machine.name if stored else values["code"])
+        area, hours = values.get("area") or "", values.get("hours_per_day")
+        named = self._named[site.pk, fold(name)]
+        machine = named.get(fold(area))
+        if (
+            stored
+            and fold(stored.machine.name) == fold(name)
+            and (not area or fold(area) == fold(stored.machine.area))
+        ):
+            machine = stored.machine
+        elif machine is None and "area" not in values:
+            if len(named) > 1:
+                raise ValidationError(
+                    {"machine": _("Several machines have this name. Add a column for the area.")}
+                )
+            machine = next(iter(named.values()), None)
+            area = stored.machine.area if stored else ""
+        if machine is None:
+            machine = Machine(site=site, name=name, area=area, hours_per_day=24 if hours is None else hours)
+            _check_machine(machine)
+            named[fold(area)] = machine
+            self._machine_changes.new.append(machine)
+        elif machine.pk and machine.pk not in self._machine_changes.versions:
+            self._machine_changes.remember(machine)
+        if hours is not None:
+            self._set_hours(machine, hours, record.row)
+        return machine
+
+    def _set_hours(self, machine: Machine, hours: float, row: int) -> None:
+        first = self._hours_rows.setdefault(id(machine), row)
+        if not _differs(machine.hours_per_day, hours):
+            return
+        if first != row:
+            message = _("Row %(row)d gives this machine another running time. Make them equal.")
+            raise ValidationError({"hours_per_day": message % {"row": first}})
+        trial = copy(machine)
+        trial.hours_per_day = hours
+        _check_machine(trial)
+        if machine.pk:
+            self._machine_changes.former_hours[machine.pk] = machine.hours_per_day
+        machine.hours_per_day = hours
+        self._machine_changes.retimed.append(machine)
+        for drive in self._new_drives[
+            id(machine)
+        ]:  # of earlier rows, whose service factor may follow the hours
+            drive.revision_id = None  # type: ignore[assignment]
+            prepare_drive(drive, actor=self.actor, at=self.now)
+
+    def _plan_fitting(self, line: DriveLine, values: dict[str, Any]) -> None:
+        drive, last, maker = line.drive, line.last_set, values.get("belt_maker") or ""
+        try:
+            _MAKER.run_validators(maker)
+        except ValidationError as error:
+            raise ValidationError({"belt_maker": error.messages}) from None
+        fitted_at = values.get("fitted_at") and at_site(values["fitted_at"], drive.site, "fitted_at")
+        zone = drive.site.zone
+        if last and (
+            not fitted_at or fitted_at.astimezone(zone).date() == last.fitted_at.astimezone(zone).date()
+        ):
+            if maker and maker != last.maker:
+                line.changes["belt_maker"] = last.maker, maker
+        elif last and fitted_at and fitted_at < last.fitted_at:
+            line.warnings.append(_("Belts have been fitted since the file's date, which is ignored."))
+        elif fitted_at:
+            if drive.retired_at:
+                raise ValidationError({"fitted_at": _("This drive is retired.")})
+            line.fitting = BeltSet(
+                drive=drive,
+                fitted_at=fitted_at,
+                belt=drive.revision.set_values["belt"],
+                belt_count=drive.belt_count,
+                maker=maker,
+                run_in_checks=needs_run_in(drive)
+                and self.now < check_window(drive, CheckKind.FIRST_DAY, fitted_at)[1],
+            )
+            if line.state != NEW:
+                line.changes["fitted_at"] = last and last.fitted_at, fitted_at
+        elif maker:
+            line.warnings.append(_("The belt maker is kept only with a fitting date."))
+
+    def notes(self) -> Iterator[str]:
+        yield from super().notes()
+        if machines := self._machine_changes.new:
+            yield _("New machines: %(count)d.") % {"count": len(machines)}
+
+    def store(self, progress: Progress) -> None:
+        lines = [line for line in self.lines if isinstance(line, DriveLine) and line.state != UNCHANGED]
+        if lines or self._machine_changes.retimed:
+            store_drives(plan=self, lines=lines, machines=self._machine_changes, progress=progress)
+
+
+def _differs(stored: Any, given: Any) -> bool:
+    if isinstance(stored, float) and isinstance(given, float):
+        # Spreadsheets keep 15 digits.
+        return not math.isclose(stored, given, rel_tol=1e-14)
+    if isinstance(stored, str):
+        return stored.split() != str(given).split()
+    return bool(stored != given)
+
+
+def _with_area(machine: Machine) -> str:
+    return f"{machine.name} ({machine.area})" if machine.area else machine.name
+
+
+def _check_machine(machine: Machine) -> None:
+    try:
+        prepare_machine(machine)
+    except ValidationError as error:
+        faults = error.message_dict.items()
+        raise ValidationError(
+            {"machine" if name == "name" else name: texts for name, texts in faults}
+        ) from None

@@ -1,0 +1,85 @@
+"""What the reader of a file is told, and what it reports back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+MAX_MEGABYTES = 50
+MAX_ROWS = 200_000
+MAX_COLUMNS = 256
+# A title and notes may stand above the header.
+HEADER_WITHIN = 50
+
+# Called with the rows done and the rows in all.
+Progress = Callable[[int, int], None]
+
+
+def unreported(done: int, total: int) -> None:
+    """For callers that show no progress."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answers:
+    """What a file does not say about itself. An empty answer leaves it to the file's evidence."""
+
+    encoding: str = ""
+    sheet: str = ""
+    header_row: int | None = None
+    decimal: str = ""
+    date_order: str = ""
+    units: str = ""
+    site: str = ""
+    # From a column's header or letter to a field, or to "" to ignore the column.
+    columns: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str  # of the field of `Answers`
+    text: str
+    choices: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    row: int
+    column: str
+    value: str
+    message: str
+
+    def __str__(self) -> str:
+        place = _("Row %(row)d") % {"row": self.row}
+        if self.column:
+            place += _(", column %(column)s") % {"column": self.column}
+        return f'{place}, "{self.value}": {self.message}' if self.value else f"{place}: {self.message}"
+
+
+class UnreadableError(Exception):
+    """No answer would help: the file must be saved again."""
+
+
+class QuestionError(Exception):
+    def __init__(self, question: Question) -> None:
+        super().__init__(question.text)
+        self.question = question
+
+
+class CellError(Exception):
+    """One value cannot be read. The message says how to write it."""
+
+
+class OutdatedError(Exception):
+    """The plant's data changed after the plan was made."""
+
+
+def too_large() -> UnreadableError:
+    return UnreadableError(
+        _("The file is over the limit of %(limit)d MB. Split it.") % {"limit": MAX_MEGABYTES}
+    )
+
+
+def too_many_rows() -> UnreadableError:
+    return UnreadableError(
+        _("The file is over the limit of %(limit)s rows. Split it.") % {"limit": f"{MAX_ROWS:,}"}
+    )

@@ -1,0 +1,212 @@
+"""Past readings: judged like any other, and stored once however often the file comes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any
+from uuid import UUID, uuid5
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from accounts.templatetags.interface import when
+from drives.identifiers import fold
+from drives.models import BeltSet, Drive
+from drives.register import locked_drive
+from drives.units import quantity_text
+from measurements.alerts import reconcile_alerts
+from measurements.methods import reading_warnings
+from measurements.methods.frequency import MAX_VALUES
+from measurements.models import Method, Reading, Stage
+from measurements.readings import Entry, judge, require_in_service
+from measurements.scheduling import reschedule
+from spreadsheets.bulk import batches, insert
+from spreadsheets.importing.findings import OutdatedError, Progress
+from spreadsheets.importing.plans import NEW, UNCHANGED, Line, Plan, at_site
+from spreadsheets.importing.records import Record
+
+_NAMESPACE = UUID("7d0f4c52-61b9-4a0e-9c57-3f2a8e1b6d94")
+_LISTS = ("frequencies_hz", "belt_frequencies_hz")
+_STAGE_COLUMNS = {"as_found_hz": Stage.AS_FOUND, "as_left_hz": Stage.AS_LEFT}
+# The gauge comes last: beside another method's value, a tension is that method's result.
+_VALUES: dict[str, tuple[str, ...]] = {
+    Method.FREQUENCY: ("frequency_hz", *_LISTS),
+    Method.DEFLECTION: ("deflection_mm", "test_force_n"),
+    Method.LENGTH_ADDITION: ("length_addition_mm", "length_addition_mm_per_m", "marked_length_mm"),
+    Method.SLIP: ("driver_idle_rpm", "driven_idle_rpm", "driver_loaded_rpm", "driven_loaded_rpm"),
+    Method.GAUGE: ("tension_n",),
+}
+_MAX_NOTES = 4000
+
+
+@dataclass(kw_only=True)
+class ReadingLine(Line):
+    reading: Reading
+
+    def essence(self) -> Any:
+        return _identity(self.reading), self.reading.verdict, self.reading.target_n
+
+    def described(self) -> dict[str, Any]:
+        reading = self.reading
+        numbers = [(name, reading.values.get(name)) for name in _VALUES[reading.method] if name not in _LISTS]
+        facts = [
+            reading.get_stage_display(),
+            *(quantity_text(value, name) for name, value in numbers if value),
+        ]
+        return {
+            "about": when(reading.measured_at, self.drive.site),
+            "facts": " · ".join(facts),
+            "result": str(reading.verdict_label),
+            "detail": quantity_text(reading.tension_n, "_n") if reading.tension_n else "",
+            "changes": [],
+            "warnings": [*self.warnings, *reading_warnings(reading.method, reading.values)],
+        }
+
+
+class ReadingPlan(Plan):
+    def load(self, records: list[Record]) -> None:
+        super().load(records)
+        self._voided = 0
+        self._belt_sets = defaultdict[int, list[BeltSet]](list)
+        self._known: set[str] = set()
+        self._by_id: dict[UUID, str] = {}
+        for ids in batches(drive.pk for drive in self.drives.values()):
+            for belt_set in BeltSet.objects.filter(drive__in=ids):
+                self._belt_sets[belt_set.drive_id].append(belt_set)
+            stored = Reading.objects.filter(drive__in=ids).only(
+                "drive", "measured_at", "stage", "method", "values"
+            )
+            self._known.update(map(_identity, stored.iterator()))
+        for some in batches(filter(None, map(_given_id, records))):
+            self._by_id |= {reading.pk: _identity(reading) for reading in Reading.objects.filter(pk__in=some)}
+
+    def add(self, record: Record) -> None:
+        values = record.values
+        if values.get("voided_at"):
+            self._voided += 1
+            return
+        site = self.site_of(record)
+        drive = self.drives.get((site.pk, fold(values["code"] or "")))
+        if drive is None:
+            message = _("%(site)s has no drive with this code. Import the drives first.")
+            raise ValidationError({"code": message % {"site": site}})
+        measured_at = at_site(_moment(values), site, "measured_at")
+        belt_set = self._belt_set_at(drive, measured_at)
+        for column, entry in _entries(values):
+            try:
+                reading = judge(drive, belt_set, entry, measured_at=measured_at, actor=self.actor)
+            except ValidationError as error:
+                raise (ValidationError({column: error.messages}) if column else error) from None
+            self.lines.append(self._line(record, drive, reading))
+
+    def _line(self, record: Record, drive: Drive, reading: Reading) -> ReadingLine:
+        identity, given_id = _identity(reading), _given_id(record)
+        reading.pk = given_id or uuid5(_NAMESPACE, identity)
+        line = ReadingLine(row=record.row, state=UNCHANGED, drive=drive, reading=reading)
+        if reading.pk in self._by_id:
+            if self._by_id[reading.pk] != identity:
+                message = _(
+                    "A different reading has this id. Readings never change: void it, and empty this cell."
+                )
+                raise ValidationError({"id": message})
+        elif identity not in self._known:
+            require_in_service(drive)
+            line.state = NEW
+            self._by_id[reading.pk] = identity
+            if not given_id:
+                self._known.add(identity)
+        return line
+
+    def _belt_set_at(self, drive: Drive, moment: datetime) -> BeltSet | None:
+        for belt_set in self._belt_sets[drive.pk]:
+            if belt_set.fitted_at <= moment and not (belt_set.removed_at and belt_set.removed_at <= moment):
+                return belt_set
+        return None
+
+    def notes(self) -> Iterator[str]:
+        yield from super().notes()
+        if self._voided:
+            yield _("Voided readings left out: %(count)d.") % {"count": self._voided}
+
+    @transaction.atomic
+    def store(self, progress: Progress) -> None:
+        by_drive = defaultdict[Drive, list[Reading]](list)
+        for line in self.lines:
+            if isinstance(line, ReadingLine) and line.state == NEW:
+                by_drive[line.drive].append(line.reading)
+        self.lock_sites()
+        for done, planned in enumerate(sorted(by_drive, key=lambda each: each.pk), 1):
+            drive, readings = locked_drive(planned.pk), by_drive[planned]
+            if (drive.revision_id, drive.site_id, drive.retired_at) != (
+                planned.revision_id,
+                planned.site_id,
+                None,
+            ):
+                raise OutdatedError
+            try:
+                insert(readings)
+            except IntegrityError:
+                raise OutdatedError from None
+            for belt_set in drive.belt_sets.filter(fitted_at__lte=max(each.measured_at for each in readings)):
+                reschedule(drive, belt_set)
+            # Once, after all of them, so that only the newest can raise an alert.
+            reconcile_alerts(drive)
+            progress(done, len(by_drive))
+
+
+def _identity(reading: Reading) -> str:
+    numbers = []
+    for name in _VALUES[reading.method]:
+        value = reading.values.get(name)
+        numbers += [f"{number:.9g}" for number in (value if isinstance(value, list) else [value]) if number]
+    # To the second, which survives a spreadsheet.
+    return (
+        f"{reading.drive_id} {reading.measured_at.timestamp():.0f} {reading.stage} {reading.method} {numbers}"
+    )
+
+
+def _given_id(record: Record) -> UUID | None:
+    """Another system's running number is no id here."""
+    with suppress(ValueError):
+        return UUID(record.values.get("id") or "")
+    return None
+
+
+def _moment(values: dict[str, Any]) -> datetime:
+    moment: datetime | None = values["measured_at"]
+    if moment is None:
+        raise ValidationError({"measured_at": _("Enter the date of the reading.")})
+    if values.get("time") is None:
+        return moment
+    if moment.time() not in (time(), values["time"]):
+        raise ValidationError({"time": _("The date names another time of day. Keep one.")})
+    return datetime.combine(moment.date(), values["time"], values["time"].tzinfo or moment.tzinfo)
+
+
+def _entries(values: dict[str, Any]) -> Iterator[tuple[str, Entry]]:
+    """With the field to blame, where that is not the entry's own."""
+    given = {name: value for name, value in values.items() if value is not None}
+    notes = given.get("notes", "")
+    if len(notes) > _MAX_NOTES:
+        raise ValidationError({"notes": _("Use at most %(limit)d characters.") % {"limit": _MAX_NOTES}})
+    for name in given.keys() & _LISTS:
+        if not 1 <= len(given[name]) <= MAX_VALUES:
+            raise ValidationError({name: _("Enter from 1 to %(limit)d numbers.") % {"limit": MAX_VALUES}})
+        given.pop("frequency_hz", None)  # an export gives the mean beside them
+    staged = [name for name in _STAGE_COLUMNS if name in given]
+    for name in staged:
+        frequency = {"frequency_hz": given[name]}
+        yield name, Entry(method=Method.FREQUENCY, values=frequency, stage=_STAGE_COLUMNS[name], notes=notes)
+    methods = [method for method, names in _VALUES.items() if given.keys() & names]
+    if staged and set(methods) <= {Method.GAUGE}:
+        return
+    if not methods:
+        raise ValidationError(_("The row holds no reading. Enter a frequency, a tension or a deflection."))
+    if "method" not in given and len(set(methods) - {Method.GAUGE}) > 1:
+        raise ValidationError({"method": _("The row has values of several methods. Name the one to use.")})
+    method = given.get("method", methods[0])
+    numbers = {name: given[name] for name in _VALUES[method] if name in given}
+    yield "", Entry(method=method, values=numbers, stage=given.get("stage", Stage.AS_FOUND), notes=notes)

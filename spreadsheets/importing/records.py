@@ -1,0 +1,180 @@
+"""From a table's cells to metric, typed values."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from config.csv_safety import restore_cell
+from config.errors import messages_by_field
+from drives.identifiers import fold
+from drives.units import Unit
+from spreadsheets.importing.cells import Cell, Number, Uncalculated
+from spreadsheets.importing.conventions import Conventions, listed
+from spreadsheets.importing.dates import read_date, read_time
+from spreadsheets.importing.findings import CellError, Problem
+from spreadsheets.importing.numbers import read_number, unit_named
+from spreadsheets.importing.tables import Table
+from spreadsheets.importing.vocabulary import Field, key_of
+
+_NOTHING = {"-", "–", "—", "--", "n/a", "n.a.", "na", "null", "none", "k.a.", "k. a."}
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "x", "ja", "j", "wahr"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "nein", "falsch"), False),
+}
+_TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt", "gesamtsumme"}
+_FAILED_FORMULA = re.compile(r"#(?:N/A|NV|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL|BEZUG|WERT|ZAHL)!|NAME\?|##+)")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+
+
+@dataclass
+class Record:
+    row: int
+    cells: list[Cell]
+    # By field. None stands for an empty cell; a column that the file lacks has no entry.
+    values: dict[str, Any]
+
+
+def records_of(table: Table, conventions: Conventions) -> Iterator[Record]:
+    """A row with a value that cannot be read goes to the table's problems instead."""
+    # Lists repeat their values, so each distinct cell of a column is read once.
+    columns = [(column, field, dict[Cell, Any]({"": None})) for column, field in table.used]
+    texts = [column.index for column, field in table.used if field.kind in ("text", "date")]
+    for number, cells in table.rows:
+        if _is_remark(cells, texts):
+            if len(table.notes) < 20:
+                table.notes.append(
+                    _("Row %(row)d is a total or a comment, and was ignored.") % {"row": number}
+                )
+            continue
+        values: dict[str, Any] = {}
+        problems = len(table.problems)
+        for column, field, seen in columns:
+            cell = cells[column.index]
+            try:
+                if cell not in seen:
+                    seen[cell] = _value(cell, field, conventions, conventions.units[column.index])
+                if field.kind == "lines" and values.get(field.name):  # several columns of notes
+                    values[field.name] = "\n".join(filter(None, (values[field.name], seen[cell])))
+                else:
+                    values[field.name] = seen[cell]
+            except CellError as error:
+                table.problems.append(Problem(number, str(column), str(cell)[:80], str(error)))
+        if len(table.problems) == problems:
+            yield Record(number, cells, values)
+
+
+def report(table: Table, record: Record, error: ValidationError) -> None:
+    """Files what a rule refused under the column that it came from."""
+    columns = {field.name: column for column, field in table.used}
+    for name, messages in messages_by_field(error).items():
+        message = " ".join(messages)
+        if column := columns.get(name):
+            problem = Problem(record.row, str(column), str(record.cells[column.index])[:80], message)
+        elif name in table.vocabulary.fields:
+            lack = _("The file has no column for the field %(field)s.") % {"field": name}
+            problem = Problem(record.row, "", "", f"{message} {lack}")
+        else:
+            problem = Problem(record.row, "", "", message)
+        table.problems.append(problem)
+
+
+def _is_remark(cells: list[Cell], texts: list[int]) -> bool:
+    words = [str(cells[index]) for index in texts if cells[index]]
+    return len(words) == 1 and (words[0].startswith("# ") or key_of(words[0]) in _TOTALS)
+
+
+def _value(cell: Cell, field: Field, conventions: Conventions, unit: Unit) -> Any:
+    if isinstance(cell, Uncalculated):
+        raise CellError(_("This formula was saved without its result. Open the workbook and save it again."))
+    text = str(cell)
+    if field.kind == "lines":
+        return _text(text).replace("\r\n", "\n")
+    if _FAILED_FORMULA.fullmatch(text):
+        raise CellError(_("This is a spreadsheet's error, not a value. Correct or empty the cell."))
+    if field.kind == "text":
+        return _one_line(cell, field)
+    text = text.translate(_INVISIBLE)
+    if fold(text) in _NOTHING:
+        return None
+    match field.kind:
+        case "date":
+            return cell if isinstance(cell, datetime) else _moment(text, conventions.date_order)
+        case "time":
+            return cell.time() if isinstance(cell, datetime) else read_time(text)
+        case "flag":
+            if fold(text) not in _FLAGS:
+                raise CellError(_("Enter yes or no."))
+            return _FLAGS[fold(text)]
+        case "choice":
+            return _choice(text, field)
+        case "numbers" if isinstance(cell, str):
+            return [_number(part, field, conventions.decimal, unit) for part in listed(text)]
+    if isinstance(cell, datetime | time):
+        raise _turned_into_a_date()
+    value = _number(cell if isinstance(cell, Number) else text, field, conventions.decimal, unit)
+    if field.kind == "whole":
+        if not value.is_integer():
+            raise CellError(_("Enter a whole number."))
+        return int(value)
+    return [value] if field.kind == "numbers" else value
+
+
+def _text(text: str) -> str:
+    if "\0" in text:
+        raise CellError(_("Use plain text."))
+    return unicodedata.normalize("NFC", restore_cell(text))
+
+
+def _one_line(cell: Cell, field: Field) -> str | None:
+    if isinstance(cell, datetime | time) and field.name != "voided_at":
+        raise _turned_into_a_date()
+    text = str(cell)
+    if field.name == "code" and re.fullmatch(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+", text):
+        raise CellError(
+            _("A spreadsheet has rounded this code. Format the column as text and type it again.")
+        )
+    if literal := re.fullmatch(r'="([^"]*)"', text):
+        text = literal[1]
+    text = _text(text).translate(_INVISIBLE).replace("\xa0", " ")
+    return re.sub(r"[\t\r\n]+", " ", text).strip() or None
+
+
+def _turned_into_a_date() -> CellError:
+    return CellError(_("The spreadsheet has made a date of this. Format the cell as text and type it again."))
+
+
+def _number(cell: str | Number, field: Field, decimal: str, unit: Unit) -> float:
+    if isinstance(cell, Number):
+        value, spelling = float(cell.value), cell.unit
+    else:
+        values, spelling = read_number(cell)
+        value = values[decimal] if decimal in values else next(iter(values.values()))
+    if not spelling:
+        return unit.to_metric(value)
+    if own := unit_named(spelling, field.name):
+        return own.to_metric(value)
+    raise CellError(_("%(unit)s is no unit of the %(field)s.") % {"unit": spelling, "field": field.label})
+
+
+def _moment(text: str, order: str) -> datetime:
+    if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):
+        raise CellError(
+            _("This is a spreadsheet's count of days. Format the column as dates and save again.")
+        )
+    moments = read_date(text)
+    if order and order not in moments:
+        raise CellError(_("This date is not in the order of the others. Write it like 2026-03-14."))
+    return moments[order] if order else next(iter(moments.values()))
+
+
+def _choice(text: str, field: Field) -> str:
+    for value, others in field.choices.items():
+        if key_of(text) in map(key_of, (value, *others.split("|"))):
+            return value
+    raise CellError(_("Enter one of: %(choices)s.") % {"choices": ", ".join(field.choices)})

@@ -1,0 +1,214 @@
+"""Finding the table in a file: its sheet, its header, and what each column holds."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from django.utils.translation import gettext as _
+from openpyxl.utils import get_column_letter
+
+from drives.identifiers import fold
+from spreadsheets.importing.cells import Cell, Row, Sheet
+from spreadsheets.importing.decoding import decode
+from spreadsheets.importing.findings import (
+    HEADER_WITHIN,
+    MAX_MEGABYTES,
+    MAX_ROWS,
+    Answers,
+    Problem,
+    Question,
+    QuestionError,
+    UnreadableError,
+    too_large,
+    too_many_rows,
+)
+from spreadsheets.importing.numbers import ALL_UNITS, unit_named
+from spreadsheets.importing.text_files import text_sheet
+from spreadsheets.importing.vocabulary import Field, Meaning, Vocabulary, split_unit
+from spreadsheets.importing.workbooks import workbook_sheets
+
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass
+class Column:
+    index: int
+    header: str
+    meaning: Meaning | None = None
+    example: str = ""
+
+    @property
+    def letter(self) -> str:
+        return get_column_letter(self.index + 1)
+
+    def __str__(self) -> str:
+        return f"{self.letter} ({self.header})" if self.header else self.letter
+
+
+@dataclass
+class Table:
+    vocabulary: Vocabulary
+    columns: list[Column]
+    # Each as long as `columns`.
+    rows: list[Row]
+    separator: str
+    is_export: bool
+    notes: list[str]
+    problems: list[Problem]
+
+    @property
+    def used(self) -> list[tuple[Column, Field]]:
+        return [(column, column.meaning.field) for column in self.columns if column.meaning]
+
+    def mapping_fault(self) -> str:
+        names = Counter(field.name for _column, field in self.used)
+        for name in self.vocabulary.required:
+            if name not in names:
+                headers = ", ".join(str(column) for column in self.columns if column.example or column.header)
+                facts = {"field": name, "headers": headers[:600]}
+                return _("No column is known to hold the field %(field)s. The file has: %(headers)s.") % facts
+        for name, count in names.items():
+            if count > 1 and self.vocabulary.fields[name].kind != "lines":
+                both = ", ".join(str(column) for column, field in self.used if field.name == name)
+                message = _("The columns %(columns)s each hold the field %(field)s. Ignore all but one.")
+                return message % {"columns": both, "field": name}
+        return ""
+
+
+def open_table(content: bytes, vocabulary: Vocabulary, answers: Answers) -> Table:
+    if len(content) > MAX_MEGABYTES << 20:
+        raise too_large()
+    if content.startswith(_OLD_OFFICE):
+        raise UnreadableError(_("This is an XLS workbook, or has a password. Save it as XLSX without one."))
+    notes = []
+
+    def known(cells: list[Cell]) -> int:
+        headers = [cell for cell in cells if isinstance(cell, str) and cell]
+        return sum(bool(header in answers.columns or vocabulary.meaning_of(header)) for header in headers)
+
+    if content.startswith(b"PK\x03\x04"):
+        sheets = workbook_sheets(content)
+    else:
+        text, encoding = decode(content, answers.encoding)
+        sheets = [text_sheet(text, known)]
+        if not encoding.startswith("utf"):
+            notes.append(_("Text was read in the encoding %(name)s.") % {"name": encoding})
+    tops = {sheet.name: list(islice(sheet.rows(), HEADER_WITHIN)) for sheet in sheets}
+    sheets = [sheet for sheet in sheets if tops[sheet.name]]
+    if not sheets:
+        raise UnreadableError(_("The file is empty."))
+    headers = {
+        sheet.name: _header(tops[sheet.name], [known(cells) for _n, cells in tops[sheet.name]])
+        for sheet in sheets
+    }
+    sheet = _chosen_sheet(sheets, headers, vocabulary, answers.sheet)
+    if others := [other.name for other in sheets if other is not sheet]:
+        notes.append(_("Ignored sheets: %(names)s.") % {"names": ", ".join(others)})
+    rows = list(islice(sheet.rows(), MAX_ROWS + HEADER_WITHIN + 2))
+    start = answers.header_row or headers[sheet.name][0]
+    rows = [row for row in rows if row[0] >= start]
+    if len(rows) > MAX_ROWS + 1:
+        raise too_many_rows()
+    if len(rows) < 2:
+        raise UnreadableError(
+            _("The file has no rows below its header, which is row %(row)d.") % {"row": start}
+        )
+    return _table(sheet, rows, vocabulary, answers, notes)
+
+
+def _header(top: list[Row], known: list[int]) -> Row:
+    if max(known) >= 2:
+        return top[known.index(max(known))]
+    filled = [sum(map(bool, cells)) for _number, cells in top]
+    return next(row for row, count in zip(top, filled, strict=True) if count > max(filled) / 2)
+
+
+def _chosen_sheet(sheets: list[Sheet], headers: dict[str, Row], vocabulary: Vocabulary, name: str) -> Sheet:
+    def fits(sheet: Sheet) -> bool:
+        meanings = (vocabulary.meaning_of(str(cell)) for cell in headers[sheet.name][1])
+        names = {meaning.field.name for meaning in meanings if meaning}
+        return not sheet.hidden and bool(names - {"site", "notes"} > set(vocabulary.required))
+
+    if name and sheets[0].name:
+        candidates = [sheet for sheet in sheets if fold(sheet.name) == fold(name)]
+    else:
+        candidates = [sheet for sheet in sheets if fits(sheet)] or sheets
+    if len(candidates) == 1:
+        return candidates[0]
+    choices = [(sheet.name, sheet.name) for sheet in sheets]
+    raise QuestionError(Question("sheet", _("Which sheet of the workbook is to be imported?"), choices))
+
+
+def _table(
+    sheet: Sheet, rows: list[Row], vocabulary: Vocabulary, answers: Answers, notes: list[str]
+) -> Table:
+    (_number, header), *rows = rows
+    titles = [" ".join(str(cell).split()) for cell in header]
+    if rows[1:] and _holds_units(rows[0][1], header):
+        for index, unit in enumerate(rows.pop(0)[1][: len(titles)]):
+            if unit and unit != header[index]:
+                titles[index] += f" [{str(unit).strip('()[]')}]"
+    # Printed lists repeat their header on every page.
+    rows = [row for row in rows if row[1] != header]
+    problems = _overlong(rows, len(header), sheet.separator) if sheet.separator else []
+    refused = {problem.row for problem in problems}
+    rows = [row for row in rows if row[0] not in refused]
+    width = max([len(titles), *(len(cells) for _number, cells in rows)])
+    for _number, cells in rows:
+        cells += [""] * (width - len(cells))
+    titles += [""] * (width - len(titles))
+    columns = [Column(index, title, vocabulary.meaning_of(title)) for index, title in enumerate(titles)]
+    computed = {column.index for column in columns if vocabulary.computed.fullmatch(column.header.lower())}
+    for column in columns:
+        column.example = next(
+            (str(cells[column.index])[:60] for _n, cells in rows if cells[column.index]), ""
+        )
+        if column.index in computed:
+            column.meaning = None
+    _map(columns, vocabulary, answers.columns)
+    ignored = [each for each in columns if not each.meaning and each.example and each.index not in computed]
+    if ignored:
+        notes.append(_("Ignored columns: %(names)s.") % {"names": ", ".join(map(str, ignored))})
+    is_export = len(computed) > 1 and "code" in titles and "site" in titles
+    return Table(vocabulary, columns, rows, sheet.separator, is_export, notes, problems)
+
+
+def _holds_units(cells: list[Cell], header: list[Cell]) -> bool:
+    # A header that is merged over both rows appears in both.
+    own = [
+        fold(str(cell)).strip("()[]")
+        for cell, above in zip(cells, header, strict=False)
+        if cell and cell != above
+    ]
+    return bool(own) and all(text in ALL_UNITS or text == "-" for text in own)
+
+
+def _overlong(rows: list[Row], width: int, separator: str) -> list[Problem]:
+    """An unquoted separator moves every later value into the wrong column, even if the last cell is empty."""
+    usual = Counter(len(cells) for _number, cells in rows if len(cells) >= width).most_common(1)
+    longest = usual[0][0] if usual else width
+    message = _(
+        "The row has more cells than the header. Put quotation marks around a value that holds “%(mark)s”."
+    )
+    return [
+        Problem(number, "", "", message % {"mark": separator})
+        for number, cells in rows
+        if any(cells[width:]) or len(cells) > longest
+    ]
+
+
+def _map(columns: list[Column], vocabulary: Vocabulary, mapping: dict[str, str]) -> None:
+    for key, name in mapping.items():
+        named = [column for column in columns if column.letter == key]
+        named = named or [column for column in columns if fold(column.header) == fold(key)]
+        if not named:
+            raise UnreadableError(_("The file has no column %(name)s.") % {"name": key})
+        if name and name not in vocabulary.fields:
+            facts = {"name": name, "fields": ", ".join(vocabulary.fields)}
+            raise UnreadableError(_("%(name)s is no field. The fields are: %(fields)s.") % facts)
+        for column in named:
+            if not name:
+                column.meaning = None
+            elif not column.meaning or column.meaning.field.name != name:
+                unit = split_unit(column.header)[1]
+                column.meaning = Meaning(vocabulary.fields[name], unit if unit_named(unit, name) else "")

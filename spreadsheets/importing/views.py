@@ -1,0 +1,108 @@
+from typing import Any
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import require_role_anywhere, user_of
+from accounts.models import Role, User
+from config.forms import posted
+from config.middleware import accepts_uploads
+from config.pagination import PAGE_SIZE
+from drives.units import uses_us_units
+from spreadsheets.importing import uploads
+from spreadsheets.importing.blank_lists import blank_csv, blank_workbook
+from spreadsheets.importing.findings import MAX_MEGABYTES
+from spreadsheets.importing.forms import AnswersForm, UploadForm
+from spreadsheets.importing.previews import Tab
+from spreadsheets.importing.worker import percent_done
+from spreadsheets.models import Import, ImportState
+
+_TABS = {
+    "errors": _("Errors"),
+    "new": _("New"),
+    "changed": _("Changed"),
+    "unchanged": _("Unchanged"),
+    "warnings": _("Warnings"),
+}
+_BLANKS = {
+    "csv": (blank_csv, "text/csv; charset=utf-8"),
+    "xlsx": (blank_workbook, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+}
+
+
+def _planner(request: HttpRequest) -> User:
+    require_role_anywhere(user := user_of(request), Role.PLANNER)
+    return user
+
+
+def _job(request: HttpRequest, pk: UUID) -> Import:
+    return get_object_or_404(Import, pk=pk, owner=_planner(request))
+
+
+@accepts_uploads(megabytes=MAX_MEGABYTES)
+def start(request: HttpRequest) -> HttpResponse:
+    user = _planner(request)
+    form = UploadForm(
+        posted(request), request.FILES or None, initial={"kind": request.GET.get("kind", "drives")}
+    )
+    if job := form.attempt(lambda data: uploads.upload_file(actor=user, **data)):
+        return redirect(job)
+    recent = Import.objects.filter(owner=user).order_by("-created_at")[:10]
+    return render(request, "importing/start.html", {"form": form, "recent": recent})
+
+
+def blank(request: HttpRequest, kind: str, ending: str) -> HttpResponse:
+    make, content_type = _BLANKS[ending]
+    headers = {"Content-Disposition": content_disposition_header(True, f"{kind}.{ending}")}
+    return HttpResponse(make(kind, us_units=uses_us_units()), content_type=content_type, headers=headers)
+
+
+def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
+    job = _job(request, pk)
+    if job.is_working:
+        return render(request, "importing/working.html", {"job": job, "percent": percent_done(job)})
+    if "poll" in request.GET:
+        return HttpResponse(headers={"HX-Refresh": "true"})
+    form = AnswersForm(posted(request), job=job)
+    if form.is_valid():
+        uploads.answer_questions(actor=job.owner, job=job, answers=form.answers())
+        return redirect(job)
+    context = {"job": job, "form": form, **job.findings}
+    if job.state in (ImportState.ASKING, ImportState.FAILED):
+        return render(request, "importing/questions.html", context)
+    return render(request, "importing/preview.html", context | _tab(request, job))
+
+
+def _tab(request: HttpRequest, job: Import) -> dict[str, Any]:
+    counts = job.findings["counts"]
+    tabs = [(name, label, counts[name]) for name, label in _TABS.items() if counts[name]]
+    names = [name for name, _label, _count in tabs] or ["new"]
+    shown = request.GET["show"] if request.GET.get("show") in names else names[0]
+    rows: Any = Tab(job.folder / shown, counts[shown])
+    return {
+        "tabs": tabs,
+        "shown": shown,
+        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "to_store": counts["new"] + counts["changed"],
+    }
+
+
+@require_POST
+def apply(request: HttpRequest, pk: UUID) -> HttpResponse:
+    job = _job(request, pk)
+    uploads.apply_import(
+        actor=job.owner, job=job, fingerprint=request.POST.get("preview", "").replace("\0", "")
+    )
+    return redirect(job)
+
+
+@require_POST
+def discard(request: HttpRequest, pk: UUID) -> HttpResponse:
+    job = _job(request, pk)
+    uploads.discard_import(actor=job.owner, job=job)
+    return redirect("import")

@@ -1,0 +1,6 @@
+from spreadsheets.importing.command import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Imports readings from a CSV or XLSX file: all rows, or none."
+    kind = "readings"

@@ -1,0 +1,124 @@
+from datetime import timedelta
+
+import pytest
+import time_machine
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
+
+from drives.models import Drive
+from spreadsheets.models import Import
+from spreadsheets.tasks import run_imports
+from tests.plant import change, make_site, make_user
+
+LIST = "code,belt,belt_count,driver_diameter_mm\nA-1,B75,2,152.4\n"
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "uploads"
+
+
+@pytest.fixture
+def client(portal_as, planner):
+    return portal_as(planner)
+
+
+def upload(client, text):
+    file = SimpleUploadedFile("list.csv", text.encode())
+    url = client.post("/import/", {"kind": "drives", "file": file}).url
+    assert "<progress" in client.get(url).text
+    run_imports()
+    return url
+
+
+def press_import(client, url):
+    client.post(f"{url}apply/", {"preview": Import.objects.get().fingerprint})
+
+
+def test_a_preview_stores_nothing_and_two_presses_import_once(client):
+    url = upload(client, LIST)
+    assert "Import 1 drive" in client.get(url).text
+    assert not Drive.objects.exists()
+    for _press in range(2):
+        press_import(client, url)
+        run_imports()
+    assert "Imported: 1 new" in client.get(url).text
+    assert Drive.objects.get().revision.created_by.username == "planner"
+
+
+def test_columns_are_mapped_and_questions_answered(client):
+    url = upload(client, "Pos,belt,Small wheel\n<b>A,B75,6\n")
+    assert "No column is known" in client.get(url).text
+    mapping = {"column_A": "code", "column_B": "belt", "column_C": "driver_diameter_mm"}
+    client.post(url, mapping)
+    run_imports()
+    assert "name no unit" in client.get(url).text
+    client.post(url, mapping | {"units": "us"})
+    run_imports()
+    page = client.get(url).text
+    assert "152.4\xa0mm" in page
+    assert "&lt;b&gt;A" in page
+
+
+def test_the_preview_is_paged_and_in_the_users_units(client, planner):
+    planner.units = "us"
+    planner.save()
+    url = upload(client, LIST + "".join(f"B-{number},B75,2,152.4\n" for number in range(60)))
+    page = client.get(url, {"show": "new", "page": 2}).text
+    assert "B-59" in page
+    assert "A-1<" not in page
+    assert "6\xa0in" in page
+
+
+def test_a_change_since_the_preview_brings_a_new_preview(client, drive):
+    url = upload(client, "code,power_kw\nF-101,110\n")
+    change(drive, power_kw=120)
+    press_import(client, url)
+    run_imports()
+    page = client.get(url).text
+    assert "Something changed after your preview" in page
+    assert "from 120 kW" in page
+    assert Drive.objects.get().power_kw == 120
+
+
+def test_roles_hold_per_site(client, portal_as, technician, site):
+    make_site("North")
+    url = upload(client, "code,site,belt,driver_diameter_mm\nA,North,B75,140\nB,Main site,B75,140\n")
+    assert "no site North on which you are a planner" in client.get(url).text
+    press_import(client, url)
+    run_imports()
+    assert not Drive.objects.exists()
+    assert portal_as(technician).get("/import/").status_code == 403
+    assert portal_as(make_user("other", "planner", site)).get(url).status_code == 404
+
+
+def test_a_role_lost_after_the_press_stops_the_import(client, planner):
+    press_import(client, upload(client, LIST))
+    planner.memberships.all().delete()
+    run_imports()
+    assert (Import.objects.get().state, Drive.objects.count()) == ("failed", 0)
+
+
+def test_the_work_of_a_dead_worker_is_taken_over(client):
+    press_import(client, upload(client, LIST))
+    Import.objects.update(claimed_at=timezone.now())
+    run_imports()
+    assert not Drive.objects.exists()
+    with time_machine.travel(timezone.now() + timedelta(minutes=6)):
+        run_imports()
+    assert Drive.objects.count() == 1
+
+
+def test_old_uploads_are_removed(client):
+    upload(client, LIST)
+    folder = Import.objects.get().folder
+    assert folder.exists()
+    with time_machine.travel(timezone.now() + timedelta(days=8)):
+        run_imports()
+    assert not folder.exists()
+    assert not Import.objects.exists()
+
+
+def test_an_unreadable_file_is_explained_and_templates_download(client):
+    assert "no rows below its header" in client.get(upload(client, "code,belt\n")).text
+    assert client.get("/import/templates/readings.xlsx").content.startswith(b"PK")

@@ -39,3 +39,5 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
     hidden: bool = False
+    # The day from which a workbook counts. A CSV file does not say which of two it was.
+    epoch: datetime | None = None

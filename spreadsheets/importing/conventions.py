@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from django.utils.translation import gettext as _
 
@@ -22,6 +23,7 @@ class Conventions:
 
     decimal: str = ""
     date_order: str = ""
+    epoch: datetime | None = None
     # By column, the unit of a value that names none.
     units: dict[int, Unit] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
@@ -39,7 +41,7 @@ class _Place:
 
 
 def decide(table: Table, answers: Answers) -> Conventions:
-    conventions = Conventions(answers.decimal, answers.date_order)
+    conventions = Conventions(answers.decimal, answers.date_order, table.epoch)
     numbers = list(_numbers(table))
     if not conventions.decimal:
         _decide_decimal(table, numbers, conventions)

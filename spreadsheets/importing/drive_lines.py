@@ -70,6 +70,6 @@ class DriveLine(Line):
 
 
 def _target(stage: dict[str, Any]) -> str:
-    return ", ".join(
+    return ",\N{NO-BREAK SPACE}".join(
         quantity_text(stage[name], name) for name in ("frequency_hz", "tension_n") if stage[name]
     )

@@ -87,6 +87,8 @@ class DrivePlan(Plan):
         line = DriveLine(row=record.row, state=NEW, drive=drive)
         if record.values.get("belt_count") is None:
             line.warnings.append(_("The number of belts is not given, so it is taken as 1."))
+        if drive.driver_rpm and drive.revision.set_values["basis"] == "guideline":
+            line.warnings.append(_("The power is not given, so the tension is a guideline value."))
         if padded := self._padded.get((machine.site_id, drive.code)):
             line.warnings.append(
                 _("There is a drive %(code)s. Has this code lost its zeros?") % {"code": padded}

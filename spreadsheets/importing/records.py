@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -103,6 +103,8 @@ def _value(cell: Cell, field: Field, conventions: Conventions, unit: Unit) -> An
     if fold(text) in _NOTHING:
         return None
     match field.kind:
+        case "date" if isinstance(cell, Number) and conventions.epoch and 25_000 < cell.value < 80_000:
+            return conventions.epoch + timedelta(seconds=round(cell.value * 86_400))
         case "date":
             return cell if isinstance(cell, datetime) else _moment(text, conventions.date_order)
         case "time":

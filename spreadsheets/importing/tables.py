@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import islice
 
 from django.utils.translation import gettext as _
@@ -55,6 +56,7 @@ class Table:
     is_export: bool
     notes: list[str]
     problems: list[Problem]
+    epoch: datetime | None
 
     @property
     def used(self) -> list[tuple[Column, Field]]:
@@ -170,7 +172,7 @@ def _table(
     if ignored:
         notes.append(_("Ignored columns: %(names)s.") % {"names": ", ".join(map(str, ignored))})
     is_export = len(computed) > 1 and "code" in titles and "site" in titles
-    return Table(vocabulary, columns, rows, sheet.separator, is_export, notes, problems)
+    return Table(vocabulary, columns, rows, sheet.separator, is_export, notes, problems, sheet.epoch)
 
 
 def _holds_units(cells: list[Cell], header: list[Cell]) -> bool:

@@ -55,6 +55,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
                 sheet.title,
                 partial(_rows, content, sheet, surveys.get(sheet._worksheet_path, _Survey(True))),
                 hidden=sheet.sheet_state != "visible",
+                epoch=book.epoch,
             )
             for sheet in book.worksheets
         ]

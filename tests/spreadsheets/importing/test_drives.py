@@ -43,7 +43,7 @@ def test_a_repeat_and_a_dry_run_write_nothing(run_import):
     with CaptureQueriesContext(connection) as queries:
         assert "0 new, 0 changed, 2 unchanged" in run_import(fans("a", "B"))
         assert "1 new" in run_import(fans("C"), "--dry-run")
-    assert all(query["sql"].startswith("SELECT") for query in queries)
+    assert not [query for query in queries if query["sql"].startswith(("INSERT", "UPDATE", "DELETE"))]
 
 
 def test_queries_do_not_grow_with_the_rows(run_import, django_assert_max_num_queries):

@@ -53,6 +53,8 @@ SAVED = {
     "mac": GERMAN.replace("\r\n", "\r").encode("mac_roman"),
     "xlsx": workbook(ROW),
     "formula": CACHED,
+    # 1 January 2025 is day 45658.
+    "day count": workbook([*ROW[:-1], 45658 + 31 + 28 + 3]),
 }
 
 

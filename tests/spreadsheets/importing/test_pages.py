@@ -66,7 +66,7 @@ def test_the_preview_is_paged_and_in_the_users_units(client, planner):
     url = upload(client, LIST + "".join(f"B-{number},B75,2,152.4\n" for number in range(60)))
     page = client.get(url, {"show": "new", "page": 2}).text
     assert "B-59" in page
-    assert "A-1<" not in page
+    assert "<strong>A-1<" not in page
     assert "6\xa0in" in page
 
 

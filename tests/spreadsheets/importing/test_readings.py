@@ -31,7 +31,9 @@ def test_readings_are_judged_complete_checks_and_are_stored_once(run, drive):
 
 def test_only_the_newest_reading_raises_an_alert(run, drive):
     run("code,date,frequency_hz\nF-101,2025-09-01,30\nF-101,2025-03-01,15\nF-101,2025-05-01,20\n")
-    assert [(alert.kind, alert.reading.measured_at.month) for alert in drive.alerts.all()] == [("high", 9)]
+    assert [(alert.kind, alert.reading.measured_at.month) for alert in drive.alerts.all()] == [
+        ("high_tension", 9)
+    ]
 
 
 def test_a_reading_that_was_entered_in_the_portal_is_recognised(run, drive):

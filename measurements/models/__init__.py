@@ -1,10 +1,12 @@
-from measurements.models import files, running, store
 from measurements.models.alerts import Alert, AlertKind, AlertStatus
 from measurements.models.checks import Check, CheckKind, CheckMove, CheckStatus
 from measurements.models.duties import Assignment, NotificationSettings, settings_of
+from measurements.models.files import DriveFile
 from measurements.models.inspections import Checklist, ChecklistKind, Finding, Outcome
 from measurements.models.messages import Attachment, Heartbeat, Message, MessageStatus, Occasion, Webhook
 from measurements.models.readings import Method, Reading, Stage, Verdict
+from measurements.models.running import RunningEntry
+from measurements.models.store import StockLot, StockMove, StoreInspection, StoreLocation
 
 __all__ = [
     "Alert",
@@ -18,6 +20,7 @@ __all__ = [
     "CheckStatus",
     "Checklist",
     "ChecklistKind",
+    "DriveFile",
     "Finding",
     "Heartbeat",
     "Message",
@@ -27,11 +30,13 @@ __all__ = [
     "Occasion",
     "Outcome",
     "Reading",
+    "RunningEntry",
     "Stage",
+    "StockLot",
+    "StockMove",
+    "StoreInspection",
+    "StoreLocation",
     "Verdict",
     "Webhook",
-    "files",
-    "running",
     "settings_of",
-    "store",
 ]

@@ -29,6 +29,9 @@ class PlannedCheck:
     status: str = CheckStatus.OPEN
     closed_at: datetime | None = None
     reading_id: UUID | None = None
+    earliest_low_at: datetime | None = None
+    expected_low_at: datetime | None = None
+    is_worsening: bool = False
 
 
 def plan_checks(

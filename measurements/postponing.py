@@ -12,9 +12,11 @@ from accounts.models import Role, User
 from drives.models import Drive
 from drives.register import locked_drive
 from measurements.models import Check, CheckStatus
+from measurements.models.checks import NOTICE
 from measurements.scheduling import reschedule_bush_checks, reschedule_fitted_set
 
 LONGEST_POSTPONEMENT = timedelta(days=366)
+WINDOW_BROUGHT_FORWARD = timedelta(days=14)
 
 
 @transaction.atomic
@@ -28,6 +30,18 @@ def postpone_check(*, actor: User | None, check: Check, due_at: datetime, reason
     if due_at > max(check.due_at, now) + LONGEST_POSTPONEMENT:
         raise ValidationError({"due_at": _("A check can be postponed by a year at most.")})
     return _move(actor, drive, check, due_at=due_at, reason=reason)
+
+
+@transaction.atomic
+def bring_forward(*, actor: User | None, check: Check) -> Check:
+    """Makes a periodic check due when its drive may first be too low. It never makes one later."""
+    drive, check = _locked(actor, Role.PLANNER, check)
+    if not check.can_come_forward or check.earliest_low_at is None:
+        raise ValidationError(_("The forecast gives no reason to bring this check forward."))
+    now = timezone.now()
+    due_at = max(check.earliest_low_at, now + NOTICE)
+    check.moved_opens_at = max(due_at - WINDOW_BROUGHT_FORWARD, now)
+    return _move(actor, drive, check, due_at=due_at, reason=_("Brought forward by the forecast"))
 
 
 def _locked(actor: User | None, least: Role, check: Check) -> tuple[Drive, Check]:

@@ -1,5 +1,6 @@
 """Keeping the stored checks equal to the plan. The caller holds the drive's lock."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime
 
@@ -8,7 +9,9 @@ from django.utils import timezone
 from drives.engineering.installation import BUSH_RECHECK_DUE_H, BUSH_RECHECK_OPENS_H
 from drives.models import BeltSet, Drive
 from measurements import outbox
+from measurements.bands import band_for
 from measurements.clock import after_months, after_running
+from measurements.forecast import Forecast, forecast
 from measurements.models import Check, CheckKind, Checklist, ChecklistKind, CheckStatus, Message, Reading
 from measurements.planning import PlannedCheck, plan_checks
 
@@ -17,7 +20,17 @@ def readings_of(drive: Drive, belt_set: BeltSet) -> list[Reading]:
     readings = drive.readings.filter(voided_at=None, measured_at__gte=belt_set.fitted_at)
     if belt_set.removed_at:
         readings = readings.filter(measured_at__lt=belt_set.removed_at)
-    return list(readings.order_by(*Reading.ORDER).only("drive", "measured_at", "stage", "method", "verdict"))
+    return list(
+        readings.order_by(*Reading.ORDER).only(
+            "drive", "measured_at", "stage", "method", "verdict", "tension_n"
+        )
+    )
+
+
+def forecast_for(drive: Drive, belt_set: BeltSet, readings: Sequence[Reading]) -> Forecast | None:
+    return forecast(
+        readings, fitted_at=belt_set.fitted_at, low_n=band_for(drive.revision, at_fitting=False).low_n
+    )
 
 
 def check_window(drive: Drive, kind: str, anchor_at: datetime) -> tuple[datetime, datetime]:
@@ -48,7 +61,7 @@ def _window_of(
         return check.opens_at, check.due_at
     opens_at, due_at = check_window(drive, kind, anchor_at)
     if check.moved_opens_at:  # brought forward
-        return min(opens_at, check.moved_opens_at), min(due_at, check.moved_due_at or due_at)
+        return min(opens_at, check.moved_opens_at), check.moved_due_at or due_at
     return opens_at, max(due_at, check.moved_due_at or due_at)
 
 
@@ -58,13 +71,20 @@ def reschedule(drive: Drive, belt_set: BeltSet) -> None:
     def window(kind: str, sequence: int, anchor_at: datetime) -> tuple[datetime, datetime]:
         return _window_of(drive, stored.get((kind, sequence)), kind, anchor_at)
 
+    readings = readings_of(drive, belt_set)
     plan = plan_checks(
         fitted_at=belt_set.fitted_at,
         run_in_checks=belt_set.run_in_checks,
-        readings=readings_of(drive, belt_set),
+        readings=readings,
         window=window,
     )
     ended_at = belt_set.removed_at or drive.retired_at
+    if not ended_at and (outlook := forecast_for(drive, belt_set, readings)):
+        periodic = plan[-1]
+        periodic.is_worsening = outlook.is_worsening
+        # A drive that is too low already is an alert's business.
+        if outlook.from_n > outlook.low_n:
+            periodic.earliest_low_at, periodic.expected_low_at = outlook.earliest_at, outlook.expected_at
     for planned in plan:
         if ended_at and planned.status == CheckStatus.OPEN:
             planned.status, planned.closed_at = CheckStatus.CANCELLED, ended_at

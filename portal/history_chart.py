@@ -10,7 +10,10 @@ from typing import Any
 from drives.models import BeltSet, Revision
 from drives.units import number_text, unit_of
 from measurements.bands import band_for
+from measurements.forecast import Forecast
 from measurements.presentation import ShownReading
+
+LOOK_AHEAD = timedelta(days=180)
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ def history_chart(
     revisions: Sequence[Revision],
     belt_sets: Sequence[BeltSet],
     now: datetime,
+    forecast: Forecast | None = None,
 ) -> dict[str, Any] | None:
     """`readings` and `revisions` come newest first."""
     points = [
@@ -42,6 +46,8 @@ def history_chart(
     if not points:
         return None
     first, last = points[0][0], max(points[-1][0], now)
+    if forecast:
+        last = max(last, min(forecast.latest_at or last + LOOK_AHEAD, last + LOOK_AHEAD))
     margin = max((last - first) * 0.03, timedelta(minutes=20))
     start, end = first - margin, last + margin
     periods = _periods(revisions, start, end)
@@ -74,6 +80,8 @@ def history_chart(
             for (_revision, since, until), band in zip(periods, bands, strict=True)
         ],
         "fittings": [axes.x(moment) for moment in fittings],
+        "forecast": _forecast_shape(forecast, axes, last) if forecast and last > forecast.from_at else None,
+        "now_x": axes.x(now),
         "points": [
             {"x": axes.x(moment), "y": axes.y(value), "shown": shown} for moment, value, shown in points
         ],
@@ -83,6 +91,20 @@ def history_chart(
             if not any(a[0] < moment <= b[0] for moment in fittings)
         ],
     }
+
+
+def _forecast_shape(forecast: Forecast, axes: Axes, until: datetime) -> dict[str, str]:
+    """SVG points. They are not held within the axes, since the chart clips them."""
+    moments = [forecast.from_at + (until - forecast.from_at) * step / 12 for step in range(13)]
+    height_n = axes.top_n - axes.bottom_n
+
+    def curve(side: int) -> list[str]:
+        return [
+            f"{axes.x(at)},{100 * (axes.top_n - forecast.tension_n(at, side)) / height_n:.2f}"
+            for at in moments
+        ]
+
+    return {"line": " ".join(curve(0)), "range": " ".join(curve(-1) + curve(1)[::-1])}
 
 
 def round_ticks(low: float, high: float) -> list[float]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.views import calculator, drive, editing, health, lists, today
+from portal.views import calculator, drive, editing, forecasts, health, lists, today
 
 urlpatterns = [
     path("", today.today, name="today"),
@@ -11,6 +11,9 @@ urlpatterns = [
     path("calculator/", calculator.calculator, name="calculator"),
     path("calculator/rig/", calculator.rig, name="rig"),
     path("drives/<int:pk>/working/", calculator.drive_working, name="drive-working"),
+    path("forecast/", forecasts.forecast_list, name="forecasts"),
+    path("forecast/export/", forecasts.forecast_export, name="forecast-export"),
+    path("forecast/<int:pk>/bring-forward/", forecasts.bring_check_forward, name="check-bring-forward"),
     path("drives/", lists.drive_list, name="drives"),
     path("drives/new/", editing.drive_edit, name="drive-new"),
     path("drives/<int:pk>/", drive.drive_page, name="drive"),

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any, ClassVar
 
 from django.db import models
@@ -9,6 +10,9 @@ from drives.models import BeltSet, Drive
 from measurements.models.inspections import Checklist
 from measurements.models.people import person
 from measurements.models.readings import Reading
+
+# A check that is brought forward is due no sooner than this.
+NOTICE = timedelta(days=1)
 
 
 class CheckKind(models.TextChoices):
@@ -46,6 +50,10 @@ class Check(models.Model):
     moved_opens_at = models.DateTimeField(null=True)
     moved_due_at = models.DateTimeField(null=True)
     move_reason = models.TextField(blank=True)
+    # The forecast for the belts, kept on their open periodic check so that it can be listed.
+    earliest_low_at = models.DateTimeField(null=True)
+    expected_low_at = models.DateTimeField(null=True)
+    is_worsening = models.BooleanField(default=False)
     # When a sweep must next look at this check, so that an idle sweep reads one index entry.
     notify_at = models.DateTimeField(null=True)
 
@@ -71,6 +79,12 @@ class Check(models.Model):
             return self.status
         now = timezone.now()
         return "overdue" if now > self.due_at else "due" if now >= self.opens_at else "upcoming"
+
+    @property
+    def can_come_forward(self) -> bool:
+        if self.status != CheckStatus.OPEN or self.expected_low_at is None or self.moved_opens_at:
+            return False
+        return max(self.expected_low_at, timezone.now() + NOTICE) < self.due_at
 
     @property
     def state_label(self) -> Any:

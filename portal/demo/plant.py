@@ -106,7 +106,7 @@ class _History:
     def __init__(self, drive: Drive, technician: User, chance: random.Random, now: datetime) -> None:
         self.drive, self.technician, self.chance, self.now = drive, technician, chance, now
         self.values = drive.revision.set_values
-        self.softness = chance.uniform(0.02, 0.075)
+        self.softness = 0.012 + 0.06 * chance.random() ** 3
         self.tension_n, self.set_at = 0.0, now
         self.skips_run_in = False
 

@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-urlpatterns: list[URLPattern] = []
+from portal.rounds import views
+
+urlpatterns = [
+    path("rounds/", views.round_page, name="rounds"),
+    path("rounds/start/", views.start, name="round-start"),
+    path("rounds/end/", views.end, name="round-end"),
+    path("rounds/skip/<int:pk>/", views.skip, name="round-skip"),
+]
 api_urlpatterns: list[URLPattern] = []

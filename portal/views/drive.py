@@ -19,9 +19,11 @@ from measurements.models import CheckStatus, Verdict
 from measurements.planning import VISIT_LENGTH
 from measurements.presentation import ShownReading, setting_for
 from measurements.readings import record_visit
+from measurements.scheduling import forecast_for
 from measurements.views import newest_readings, shown_to
 from portal.engineering_view import set_values_context
 from portal.history_chart import history_chart
+from portal.rounds.rounds import current_round
 from rfid.labels import uri_of
 
 CHARTED_READINGS, LISTED_ROWS = 60, 8
@@ -50,7 +52,10 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
     revisions = list(drive.revisions.select_related("created_by").order_by("-number")[:LISTED_ROWS])
     saved = next((shown for shown in readings if str(shown.reading.pk) == request.GET.get("saved")), None)
+    valid = [shown.reading for shown in reversed(readings) if not shown.reading.voided_at]
+    forecast = forecast_for(drive, fitted, valid) if fitted and not drive.retired_at else None
     context = {
+        "forecast": forecast,
         "drive": drive,
         **set_values_context(drive.revision.set_values),
         "setting": setting,
@@ -65,11 +70,12 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         "readings": readings[:LISTED_ROWS],
         "more_readings": len(readings) > LISTED_ROWS,
         "revisions": revisions,
-        "chart": history_chart(readings, revisions, belt_sets, now),
+        "chart": history_chart(readings, revisions, belt_sets, now, forecast),
         "label_uri": uri_of(drive),
         "may_record": user.has_role(Role.TECHNICIAN, drive.site_id) and not drive.retired_at,
         "may_plan": user.has_role(Role.PLANNER, drive.site_id),
         **_checks_and_alerts(drive),
+        **_round_step(request, drive),
     }
     return render(request, "portal/drive.html", context)
 
@@ -80,6 +86,14 @@ def _awaits_adjustment(readings: list[ShownReading], fitted: BeltSet | None, now
     if newest is None or (fitted and newest.measured_at < fitted.fitted_at):
         return False
     return newest.verdict != Verdict.OK and now - newest.measured_at < VISIT_LENGTH
+
+
+def _round_step(request: HttpRequest, drive: Drive) -> dict[str, Any]:
+    current = current_round(request.session, user_of(request), including=drive)
+    if current is None:
+        return {}
+    is_visited = any(stop.drive == drive and stop.state in ("done", "unfinished") for stop in current.stops)
+    return {"round": current, "next_stop": current.after(drive), "stop_is_visited": is_visited}
 
 
 def _checks_and_alerts(drive: Drive) -> dict[str, Any]:

@@ -1,0 +1,50 @@
+from django import forms
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from accounts.access import require_role_anywhere, user_of
+from accounts.models import Role
+from config.forms import Form
+from drives.pages import drive_for
+from portal.rounds import rounds
+
+
+class StartForm(Form):
+    site_id = forms.IntegerField(min_value=1, max_value=2**31 - 1)
+    area = forms.CharField(required=False, max_length=80)
+
+
+def round_page(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    require_role_anywhere(user, Role.TECHNICIAN)
+    if current := rounds.current_round(request.session, user):
+        return render(request, "rounds/round.html", {"round": current, "next": current.after()})
+    place = ("drive__site__name", "drive__machine__area", "drive__site_id")
+    overdue = Count("drive", distinct=True, filter=Q(due_at__lt=timezone.now()))
+    areas = rounds.open_checks(user).values_list(*place).annotate(Count("drive", distinct=True), late=overdue)
+    return render(request, "rounds/areas.html", {"areas": areas.order_by(*place)})
+
+
+@require_POST
+def start(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    require_role_anywhere(user, Role.TECHNICIAN)
+    StartForm(request.POST).attempt(lambda data: rounds.start_round(request.session, user, **data))
+    return redirect("rounds")
+
+
+@require_POST
+def skip(request: HttpRequest, pk: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    rounds.skip(request.session, drive.pk)
+    current = rounds.current_round(request.session, user_of(request))
+    return redirect((current and current.after(drive)) or "rounds")
+
+
+@require_POST
+def end(request: HttpRequest) -> HttpResponse:
+    rounds.end_round(request.session)
+    return redirect("rounds")

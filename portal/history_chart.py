@@ -46,6 +46,8 @@ def history_chart(
     if not points:
         return None
     first, last = points[0][0], max(points[-1][0], now)
+    if forecast and forecast.from_n <= forecast.low_n:
+        forecast = None
     if forecast:
         last = max(last, min(forecast.latest_at or last + LOOK_AHEAD, last + LOOK_AHEAD))
     margin = max((last - first) * 0.03, timedelta(minutes=20))

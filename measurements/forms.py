@@ -1,5 +1,6 @@
 from collections.abc import Mapping
 from datetime import datetime
+from statistics import fmean
 from typing import Any
 from uuid import uuid4, uuid5
 
@@ -11,11 +12,14 @@ from config.forms import Form, LocalTimeField
 from drives.fields import QuantityField, fields_for
 from drives.models import BeltSet, RemovalReason
 from measurements.methods import Layout, Scale
-from measurements.models import Stage
+from measurements.methods.frequency import MAX_VALUES, MICROPHONE, PLUCKS, SOURCE, FrequencyScale
+from measurements.models import Method, Stage
 from measurements.readings import Entry
 
 # In tension; a factor of 2.2 in frequency.
 FAR_OFF = 5
+# The microphone's result is entered to a tenth of a hertz.
+ROUNDING_HZ = 0.0501
 
 
 class VisitForm(Form):
@@ -36,10 +40,16 @@ class VisitForm(Form):
         for stage in Stage:
             for name, box in zip(self._names(stage), layout.boxes, strict=True):
                 self.fields[name] = QuantityField(box.field, label=box.label or stage.label, required=False)
+            if scale.method == Method.FREQUENCY:
+                self.fields[f"{stage}_heard"] = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def stages(self) -> dict[str, dict[str, Any]]:
         return {
-            stage: {"label": stage.label, "fields": [self[name] for name in self._names(stage)]}
+            stage: {
+                "label": stage.label,
+                "fields": [self[name] for name in self._names(stage)],
+                "heard": self[f"{stage}_heard"] if f"{stage}_heard" in self.fields else "",
+            }
             for stage in Stage
         }
 
@@ -51,7 +61,7 @@ class VisitForm(Form):
             numbers = [self.cleaned_data[name] for name in names]
             if all(number is None for number in numbers):
                 continue
-            self.measured[stage] = {**self.scale.options, **self.layout.values(numbers)}
+            self.measured[stage] = {**self.scale.options, **self._values(stage, numbers)}
             try:
                 self._query_if_far_off(self.scale.measure(self.measured[stage]).tension_n)
             except ValidationError as error:
@@ -79,6 +89,17 @@ class VisitForm(Form):
             for stage, values in self.measured.items()
         ]
 
+    def _values(self, stage: Stage, numbers: list[float | None]) -> dict[str, Any]:
+        """Marked as the microphone's only while the boxes hold what it heard."""
+        values = self.layout.values(numbers)
+        heard = _frequencies(self.cleaned_data.get(f"{stage}_heard", ""))
+        entered = [number for number in numbers if number is not None]
+        if self.layout.list_field:
+            return values | {SOURCE: MICROPHONE} if heard == entered else values
+        if heard and abs(fmean(heard) - entered[0]) <= ROUNDING_HZ:
+            return {PLUCKS: heard, SOURCE: MICROPHONE}
+        return values
+
     def _query_if_far_off(self, tension_n: float | None) -> None:
         """202 for 20,2 would tell a technician to slacken a belt that is right."""
         targets = self.scale.set_values
@@ -94,6 +115,15 @@ class VisitForm(Form):
 
     def _names(self, stage: Stage) -> list[str]:
         return [stage.value, *(f"{stage}_{number + 1}" for number in range(1, len(self.layout.boxes)))]
+
+
+def _frequencies(text: str) -> list[float]:
+    try:
+        numbers = [float(word) for word in text.split()[:MAX_VALUES]]
+    except ValueError:
+        return []
+    least, most = FrequencyScale.limits
+    return numbers if all(least <= number <= most for number in numbers) else []
 
 
 class OptionForm(Form):

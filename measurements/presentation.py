@@ -6,8 +6,8 @@ from datetime import datetime
 from drives.models import BeltSet, Drive
 from drives.units import number_text, quantity_text, unit_of
 from measurements.bands import Band, band_for, is_being_fitted
-from measurements.methods import Scale, scale_for
-from measurements.models import Reading, Verdict
+from measurements.methods import Scale, scale_for, scales_for
+from measurements.models import Method, Reading, Verdict
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,17 @@ class Setting:
     @property
     def instruction(self) -> str:
         return self.scale.instruction(self.band)
+
+    @property
+    def target_value(self) -> str:
+        """Unrounded and metric, for scripts."""
+        return repr(self.scale.value(self.band.target_n))
+
+    @property
+    def other_scale(self) -> Scale | None:
+        """What to offer where this method cannot be used: deflection, which needs no meter, or the next best."""
+        others = [scale for scale in scales_for(self.scale.set_values) if scale.method != self.scale.method]
+        return min(others, key=lambda scale: scale.method != Method.DEFLECTION, default=None)
 
     @property
     def bar(self) -> dict[str, str]:

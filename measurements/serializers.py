@@ -5,7 +5,7 @@ from rest_framework import serializers
 from accounts.serializers import Careful, OffsetTimeField, VisibleRelation
 from drives.models import BeltSet, Drive, RemovalReason
 from measurements.methods import reading_warnings
-from measurements.methods.frequency import MAX_VALUES
+from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
 from measurements.models import Alert, Check, Method, Reading, Stage
 from measurements.readings import Entry
 
@@ -41,6 +41,14 @@ class EntrySerializer(Careful):
     driven_idle_rpm = serializers.FloatField(required=False)
     driver_loaded_rpm = serializers.FloatField(required=False)
     driven_loaded_rpm = serializers.FloatField(required=False)
+    source = serializers.ChoiceField(  # type: ignore[assignment]
+        [MICROPHONE], required=False, allow_blank=True, help_text="Marks a frequency taken by microphone."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get(SOURCE) and attrs["method"] != Method.FREQUENCY:
+            raise serializers.ValidationError({SOURCE: "A microphone measures only the frequency."})
+        return attrs
 
 
 def entry_from(data: dict[str, Any]) -> Entry:
@@ -62,6 +70,7 @@ class ReadingSerializer(serializers.ModelSerializer):
     frequency_hz = serializers.FloatField(source="values.frequency_hz", allow_null=True)
     slip_pct = serializers.FloatField(source="values.slip_pct", allow_null=True)
     warnings = serializers.SerializerMethodField()
+    source = serializers.CharField(source="values.source", default="")  # type: ignore[assignment]
 
     class Meta:
         model = Reading
@@ -78,7 +87,7 @@ class ReadingSerializer(serializers.ModelSerializer):
                 "verdict",
             ),
             *("revision", "target_n", "band_low_n", "band_high_n", "notes", "recorded_at", "recorded_by"),
-            *("slip_pct", "warnings", "voided_at", "void_reason"),
+            *("slip_pct", "source", "warnings", "voided_at", "void_reason"),
         ]
 
     def get_warnings(self, reading: Reading) -> list[str]:

@@ -11,6 +11,7 @@ from measurements.methods.scale import Box, Layout, Measurement, Scale, Values, 
 from measurements.models import Method
 
 PLUCKS, BELTS = "frequencies_hz", "belt_frequencies_hz"
+SOURCE, MICROPHONE = "source", "microphone"
 MAX_VALUES = 100
 # Our choice: 5 % in frequency is the default tolerance of 10 % in tension.
 NOTABLE_SPREAD = 0.05
@@ -48,6 +49,12 @@ class FrequencyScale(Scale):
         return layouts if belt_count > 1 else layouts[:2]
 
     def measure(self, values: Values) -> Measurement:
+        measurement = self._measure_numbers(values)
+        if values.get(SOURCE) == MICROPHONE:
+            return Measurement(measurement.tension_n, {**measurement.values, SOURCE: MICROPHONE})
+        return measurement
+
+    def _measure_numbers(self, values: Values) -> Measurement:
         given = [name for name in (self.field, PLUCKS, BELTS) if values.get(name) is not None]
         if len(given) > 1:
             raise ValidationError({given[1]: _("Give only one of: %(names)s.") % {"names": ", ".join(given)}})
@@ -76,10 +83,13 @@ class FrequencyScale(Scale):
         ]
 
     def detail(self, values: Values) -> str:
+        parts = [_("By microphone")] if values.get(SOURCE) == MICROPHONE else []
         for name, label in ((PLUCKS, _("Plucks")), (BELTS, _("Belts"))):
             if name in values:
-                return f"{label}: {' / '.join(number_text(value, self.field) for value in values[name])}"
-        return ""
+                parts.append(
+                    f"{label}: {' / '.join(number_text(value, self.field) for value in values[name])}"
+                )
+        return " · ".join(parts)
 
     def _span(self) -> dict[str, float]:
         return {name: self.set_values[name] for name in ("mass_kg_per_m", "span_mm")}

@@ -19,7 +19,7 @@ from drives.register import locked_drive
 from drives.units import quantity_text
 from measurements.alerts import reconcile_alerts
 from measurements.methods import reading_warnings
-from measurements.methods.frequency import MAX_VALUES
+from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
 from measurements.models import Method, Reading, Stage
 from measurements.readings import Entry, judge, require_in_service
 from measurements.scheduling import reschedule
@@ -196,9 +196,11 @@ def _entries(values: dict[str, Any]) -> Iterator[tuple[str, Entry]]:
         if not 1 <= len(given[name]) <= MAX_VALUES:
             raise ValidationError({name: _("Enter from 1 to %(limit)d numbers.") % {"limit": MAX_VALUES}})
         given.pop("frequency_hz", None)  # an export gives the mean beside them
+    # Another system's column of this name may hold anything.
+    mark = {SOURCE: MICROPHONE} if fold(given.get(SOURCE, "")) == fold(MICROPHONE) else {}
     staged = [name for name in _STAGE_COLUMNS if name in given]
     for name in staged:
-        frequency = {"frequency_hz": given[name]}
+        frequency = {"frequency_hz": given[name], **mark}
         yield name, Entry(method=Method.FREQUENCY, values=frequency, stage=_STAGE_COLUMNS[name], notes=notes)
     methods = [method for method, names in _VALUES.items() if given.keys() & names]
     if staged and set(methods) <= {Method.GAUGE}:
@@ -208,5 +210,5 @@ def _entries(values: dict[str, Any]) -> Iterator[tuple[str, Entry]]:
     if "method" not in given and len(set(methods) - {Method.GAUGE}) > 1:
         raise ValidationError({"method": _("The row has values of several methods. Name the one to use.")})
     method = given.get("method", methods[0])
-    numbers = {name: given[name] for name in _VALUES[method] if name in given}
+    numbers = {name: given[name] for name in _VALUES[method] if name in given} | mark
     yield "", Entry(method=method, values=numbers, stage=given.get("stage", Stage.AS_FOUND), notes=notes)

@@ -299,6 +299,7 @@ READINGS = Vocabulary(
             Field("driven_idle_rpm", _("driven speed, idle")),
             Field("driver_loaded_rpm", _("motor speed, loaded")),
             Field("driven_loaded_rpm", _("driven speed, loaded")),
+            Field("source", _("taken by microphone"), "text"),
             Field("notes", _("notes"), "lines", *_DRIVE_HEADERS["notes"]),
             Field("voided_at", _("voided at"), "text"),
             Field("id", _("id of an exported reading"), "text"),

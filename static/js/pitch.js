@@ -87,10 +87,10 @@ function clippedFor(samples) {
 function takeApart(sound, rate) {
   const model = { rest: sound.slice(), rate, seconds: sound.length / rate, tones: [] };
   // Numerical dust and a recording's faint distortion are no evidence.
-  const dust = 3e-7 * energyOf(sound);
+  const dust = 3e-6 * energyOf(sound);
   const neighbours = (tone) => {
     const distance = (other) => Math.abs(other.hz - tone.hz);
-    const near = model.tones.filter((other) => distance(other) < 3 / model.seconds + (tone.decay + other.decay) / 3);
+    const near = model.tones.filter((other) => distance(other) < 3 / model.seconds + Math.abs(tone.decay + other.decay) / 3);
     return near.sort((a, b) => distance(a) - distance(b)).slice(0, 4);
   };
   while (model.tones.length < MOST_TONES) {
@@ -164,7 +164,7 @@ function refine(tones, rest, { rate, noiseAt }) {
     for (gain = 0; !gain && damping < 1e3; damping *= gain ? 0.1 : 10) {
       const steps = inverse(damping).map((row) => dot(row, pulls));
       const moved = tones.map(({ cos, sin, hz, decay }, i) => ({
-        cos: cos + steps[4 * i], sin: sin + steps[4 * i + 1], hz: hz + steps[4 * i + 2], decay: Math.min(decay + steps[4 * i + 3], 300),
+        cos: cos + steps[4 * i], sin: sin + steps[4 * i + 1], hz: hz + steps[4 * i + 2], decay: Math.max(-20, Math.min(decay + steps[4 * i + 3], 300)),
       }));
       const tried = withTones(whole, moved, rate, -1), energy = energyOf(tried);
       if (!(energy < left)) continue;

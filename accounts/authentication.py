@@ -2,7 +2,8 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import APIException, AuthenticationFailed
+from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 
 from accounts.models import User
@@ -21,6 +22,22 @@ class BearerAuthentication(BaseAuthentication):
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+class AnotherUser(APIException):
+    status_code = 409
+    default_detail = "This was recorded by another user than the one who is logged in."
+
+
+class IsTheNamedUser(IsAuthenticated):
+    """A phone's queue names its owner, so that nothing is stored under the next user's login."""
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not isinstance(request.user, User):
+            return False
+        if request.META.get("HTTP_X_SPANWISE_USER") not in (None, request.user.device_key):
+            raise AnotherUser
+        return True
 
 
 class BearerScheme(OpenApiAuthenticationExtension):

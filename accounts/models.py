@@ -53,6 +53,11 @@ class User(AbstractUser):
     def site_roles(self) -> dict[int, str]:
         return dict(self.memberships.values_list("site_id", "role"))
 
+    @property
+    def device_key(self) -> str:
+        """Names the user in a browser's storage. The id alone could be another installation's user."""
+        return f"{self.pk}-{int(self.date_joined.timestamp())}"
+
     def site_ids(self, least: str = Role.VIEWER) -> list[int] | None:
         """The sites where this user has at least that role; None stands for all, present and future."""
         roles = roles_from(least)

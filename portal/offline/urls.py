@@ -1,4 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-api_urlpatterns: list[URLPattern] = []
+from portal.offline import api, views
+
+urlpatterns = [
+    path("offline/", views.field_page, name="offline"),
+    path("service-worker.js", views.service_worker, name="service-worker"),
+    path("manifest.webmanifest", views.manifest, name="manifest"),
+]
+api_urlpatterns = [
+    path("offline/contact/", api.ContactView.as_view()),
+    path("offline/drives/", api.DrivesView.as_view()),
+    path("offline/forms/", api.KeptFormView.as_view()),
+]

@@ -1,5 +1,7 @@
 // Small comforts for every page. Each page works without them.
 
+import "./offline/start.js";
+
 // A changed filter applies at once.
 for (const select of document.querySelectorAll(".filters select")) {
   select.addEventListener("change", () => select.form.requestSubmit());

@@ -1,0 +1,67 @@
+"""The routes that the portal's own offline scripts use. They are not part of the published API."""
+
+from django.middleware.csrf import get_token
+from django.utils import timezone
+from django.utils.decorators import method_decorator
+from django.views.decorators.cache import never_cache
+from django.views.decorators.gzip import gzip_page
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.access import user_of
+from accounts.models import Units
+from accounts.serializers import OffsetTimeField, VisibleRelation
+from drives.models import Drive
+from drives.units import shown_in
+from drives.viewsets import validated
+from measurements.models import ChecklistKind
+from measurements.serializers import VisitResultSerializer
+from portal.offline import snapshot
+from portal.offline.replay import replay_checklist, replay_visit
+
+
+class DriveChoiceSerializer(serializers.Serializer):
+    drive = serializers.IntegerField(required=False, min_value=0, max_value=99_999_999)
+
+
+class KeptFormSerializer(serializers.Serializer):
+    drive = VisibleRelation(queryset=Drive.objects.select_related("site", "revision"))
+    checklist = serializers.ChoiceField(ChecklistKind.choices, allow_null=True, default=None)
+    units = serializers.ChoiceField(Units.choices)
+    taken_at = OffsetTimeField()
+    query = serializers.DictField(child=serializers.CharField(allow_blank=True))
+    typed = serializers.DictField(child=serializers.CharField(allow_blank=True))
+
+
+@extend_schema(exclude=True)
+@method_decorator(never_cache, name="dispatch")
+class ContactView(APIView):
+    def get(self, request: Request) -> Response:
+        return Response({"now": snapshot.milliseconds(timezone.now()), "csrf": get_token(request._request)})
+
+
+@extend_schema(exclude=True)
+@method_decorator([never_cache, gzip_page], name="dispatch")
+class DrivesView(APIView):
+    def get(self, request: Request) -> Response:
+        user, choice = user_of(request), validated(DriveChoiceSerializer(data=request.query_params))
+        ids = [choice["drive"]] if "drive" in choice else snapshot.drives_to_keep(user)
+        now = snapshot.milliseconds(timezone.now())
+        return Response({"now": now, "drives": snapshot.describe_drives(user, ids)})
+
+
+@extend_schema(exclude=True)
+class KeptFormView(APIView):
+    def post(self, request: Request) -> Response:
+        data = validated(KeptFormSerializer(data=request.data, context={"request": request}))
+        drive, kind = data["drive"], data["checklist"]
+        form = {"actor": user_of(request), "drive": drive, "fields": data["typed"]}
+        with shown_in(data["units"]), timezone.override(drive.site.zone):
+            if kind:
+                checklist = replay_checklist(**form, kind=kind, taken_at=data["taken_at"])
+                return Response({"id": checklist.pk, "verdict": checklist.verdict})
+            visit = replay_visit(**form, query=data["query"], taken_at=data["taken_at"])
+        return Response(VisitResultSerializer(visit).data)

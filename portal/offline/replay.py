@@ -1,0 +1,61 @@
+"""Records a page's form that was kept on the phone because no answer came.
+
+It goes through the page's own form class and so gets the same ids: if the first try did arrive, nothing is added.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+
+from accounts.models import User
+from config.forms import Form
+from drives.engineering.installation import taper_bushes
+from drives.models import Drive
+from measurements.forms import OptionForm, VisitForm
+from measurements.inspections.forms import ChecklistForm
+from measurements.inspections.items import ITEMS
+from measurements.inspections.records import record_checklist
+from measurements.methods import scale_for
+from measurements.models import Checklist
+from measurements.readings import Recorded, record_visit
+
+Fields = Mapping[str, str]
+
+
+def replay_visit(*, actor: User, drive: Drive, query: Fields, fields: Fields, taken_at: datetime) -> Recorded:
+    values = drive.revision.set_values
+    scale = scale_for(values, query.get("method") or values["methods"][0])
+    scale = OptionForm(query, scale=scale).chosen_scale()
+    layouts = scale.layouts(drive.belt_count)
+    layout = next((layout for layout in layouts if layout.name == query.get("layout")), layouts[0])
+    form = VisitForm(fields, scale=scale, layout=layout)
+    _require_valid(form)
+    entries = [replace(entry, measured_at=entry.measured_at or taken_at) for entry in form.entries()]
+    return record_visit(actor=actor, drive=drive, entries=entries)
+
+
+def replay_checklist(
+    *, actor: User, drive: Drive, kind: str, fields: Fields, taken_at: datetime
+) -> Checklist:
+    form = ChecklistForm(fields, drive=drive, kind=kind, bushes=_named_bushes(fields))
+    _require_valid(form)
+    arguments = form.arguments()
+    if arguments["id"] is None:
+        raise ValidationError({"id": form.fields["id"].error_messages["required"]})
+    # A first try that arrived has the server's time, which must not make this one look different.
+    if not Checklist.objects.filter(pk=arguments["id"]).exists():
+        arguments["performed_at"] = arguments["performed_at"] or taken_at
+    return record_checklist(actor=actor, drive=drive, kind=kind, **arguments)[0]
+
+
+def _named_bushes(fields: Fields) -> dict[str, dict[str, object]]:
+    listed = taper_bushes()
+    sizes = {item.name: fields.get(item.size_name, "") for item in ITEMS.values() if item.form == "bush"}
+    return {name: asdict(listed[size]) for name, size in sizes.items() if size in listed}
+
+
+def _require_valid(form: Form) -> None:
+    if not form.is_valid():
+        raise ValidationError(form.errors.as_data())

@@ -1,0 +1,66 @@
+"""The tables and limits that the browser judges by, so that they are written down only once."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.utils.formats import get_format
+
+from accounts.models import Units
+from drives.engineering import LIMITS, SLIP_CRITICAL_PCT, SLIP_WARNING_PCT
+from drives.engineering.catalogue import read_table
+from drives.engineering.installation import MAX_SHAFT_DEVIATION_DEG, taper_bushes
+from drives.units import METRIC, US
+from measurements.forms import FAR_OFF
+from measurements.inspections.items import items_of, pulley_text
+from measurements.inspections.records import MAX_ANGLE_DEG, MAX_GAP_MM
+from measurements.methods import frequency, mechanical, slip
+from measurements.models import CheckKind, ChecklistKind, Method, Outcome, Stage, Verdict
+
+_SCALES = (
+    frequency.FrequencyScale,
+    mechanical.GaugeScale,
+    mechanical.DeflectionScale,
+    mechanical.LengthAdditionScale,
+    slip.SlipScale,
+)
+
+
+def field_rules() -> dict[str, Any]:
+    return {
+        "decimal_mark": get_format("DECIMAL_SEPARATOR"),
+        "units": {
+            system: {suffix: vars(unit) for suffix, unit in table.items()}
+            for system, table in ((Units.METRIC, METRIC), (Units.US, METRIC | US))
+        },
+        "scales": {
+            scale.method: {
+                "field": scale.field,
+                "limits": scale.limits,
+                "options": {name: vars(option) for name, option in scale.option_kinds.items()},
+            }
+            for scale in _SCALES
+        },
+        "most_tension_n": LIMITS["tension_n"].maximum,
+        "far_off": FAR_OFF,
+        "spread": {"notable": frequency.NOTABLE_SPREAD, "useless": frequency.USELESS_SPREAD},
+        "slip": {"least": slip.LEAST_SLIP_PCT, "warning": SLIP_WARNING_PCT, "critical": SLIP_CRITICAL_PCT},
+        "speeds": slip.SPEEDS,
+        "length_additions": list(read_table("length_additions")),
+        "checklists": {
+            kind: [
+                {**vars(item), "size_name": item.size_name, "pulley": pulley_text(item.name)}
+                for item in items_of(kind)
+            ]
+            for kind in ChecklistKind.values
+        },
+        "bushes": [asdict(bush) for bush in taper_bushes().values()],
+        "common_limits": {"shaft_deviation_deg": MAX_SHAFT_DEVIATION_DEG},
+        "plausible": {"deg": MAX_ANGLE_DEG, "mm": MAX_GAP_MM},
+        "labels": {
+            "method": dict(Method.choices),
+            "stage": dict(Stage.choices),
+            "check": dict(CheckKind.choices),
+            "checklist": dict(ChecklistKind.choices),
+            "verdict": dict(Verdict.choices) | dict(Outcome.choices),
+        },
+    }

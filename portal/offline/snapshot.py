@@ -1,0 +1,134 @@
+"""What a phone keeps of the plant. Times are in milliseconds since 1970, as browsers count them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.utils import timezone
+
+from accounts.models import Role, User
+from drives.models import BeltSet, Drive
+from measurements.clock import after_running
+from measurements.inspections.items import ITEMS, limit_of
+from measurements.messaging.recipients import own_checks
+from measurements.models import Alert, Assignment, Check, CheckKind, Checklist, ChecklistKind, CheckStatus
+from rfid.models.tags import TagSpelling
+
+MOST_DRIVES = 2000
+LOOK_AHEAD = timedelta(days=7)
+LONGEST_FITTING = timedelta(days=60)
+_JUDGED_BY = ("methods", "span_mm", "mass_kg_per_m", "stiffness_n", "stretch_column")
+
+
+def milliseconds(moment: datetime) -> int:
+    return int(moment.timestamp() * 1000)
+
+
+def drives_to_keep(user: User) -> list[int]:
+    """The ids of the drives that this user is most likely to stand at."""
+    kept: dict[int, None] = {}
+    for candidates in _by_priority(user):
+        kept |= dict.fromkeys(candidates[:MOST_DRIVES])
+        if len(kept) >= MOST_DRIVES:
+            break
+    return list(kept)[:MOST_DRIVES]
+
+
+def _by_priority(user: User) -> Iterator[QuerySet[Any, int]]:
+    horizon = timezone.now() + LOOK_AHEAD
+    soon = Check.objects.visible_to(user).filter(status=CheckStatus.OPEN, opens_at__lte=horizon)
+    for checks in (own_checks(soon, user), soon):
+        yield checks.order_by("due_at").values_list("drive_id", flat=True)
+    drives = Drive.objects.visible_to(user).filter(retired_at=None).values_list("pk", flat=True)
+    yield drives.filter(assignment__user=user)
+    for site_id, area in Assignment.objects.filter(user=user, drive=None).values_list("site_id", "area"):
+        yield drives.filter(machine__site=site_id, machine__area=area)
+    yield drives.order_by("pk")
+
+
+def describe_drives(user: User, ids: list[int]) -> list[dict[str, Any]]:
+    checklists = Checklist.objects.filter(drive=OuterRef("pk"), voided_at=None)
+    newest = checklists.exclude(kind=ChecklistKind.BUSH_RECHECK).order_by("-performed_at", "-recorded_at")
+    drives = (
+        Drive.objects.visible_to(user)
+        .filter(pk__in=ids, retired_at=None)
+        .select_related("machine__site", "site", "revision")
+        .annotate(
+            last_items=Subquery(newest.values("items")[:1]),
+            in_alert=Exists(Alert.objects.filter(drive=OuterRef("pk"), resolved_at=None)),
+        )
+    )
+    fitted = {belts.drive_id: belts for belts in BeltSet.objects.filter(drive__in=ids, removed_at=None)}
+    checks: defaultdict[int, list[Check]] = defaultdict(list)
+    waiting = Check.objects.filter(drive__in=ids, status=CheckStatus.OPEN).select_related("checklist")
+    for check in waiting.order_by("due_at"):
+        checks[check.drive_id].append(check)
+    uids: defaultdict[int, list[str]] = defaultdict(list)
+    spellings = TagSpelling.objects.filter(tag__drive__in=ids, tag__lost_at=None)
+    for drive_id, key in spellings.values_list("tag__drive_id", "key"):
+        uids[drive_id].append(key)
+    return [
+        {
+            **_set_values(drive),
+            "machine": drive.machine.name,
+            "area": drive.machine.area,
+            "site": drive.site.name,
+            "may_record": user.has_role(Role.TECHNICIAN, drive.site_id),
+            "in_alert": drive.in_alert,
+            "fitting": _fitting(drive, fitted.get(drive.pk), checks[drive.pk]),
+            "checks": [_check(check) for check in checks[drive.pk]],
+            "bushes": _bush_sizes(drive.last_items or []),
+            "uids": uids[drive.pk],
+        }
+        for drive in drives
+    ]
+
+
+def _set_values(drive: Drive) -> dict[str, Any]:
+    revision, values = drive.revision, drive.revision.set_values
+    return {
+        "id": drive.pk,
+        "code": drive.code,
+        "revision": revision.number,
+        "belts": revision.belts,
+        **{name: values.get(name) for name in _JUDGED_BY},
+        "initial_tension_n": values["initial"]["tension_n"],
+        "service_tension_n": values["service"]["tension_n"],
+        "test_force_n": values["service"]["test_force_n"],
+        "tolerance_lower_pct": revision.tolerance_lower_pct,
+        "tolerance_upper_pct": revision.tolerance_upper_pct,
+        "limits": {
+            item.name: limit_of(item, revision) for item in ITEMS.values() if item.form == "measurement"
+        },
+    }
+
+
+def _fitting(drive: Drive, belts: BeltSet | None, checks: list[Check]) -> dict[str, Any] | None:
+    if belts is None:
+        return None
+    machine = drive.machine
+    has_run_in = (
+        timezone.now() - belts.fitted_at > LONGEST_FITTING
+        and machine.stopped_at is None
+        and all(check.kind != CheckKind.RUN_IN for check in checks)
+    )
+    # Counting the hours of a machine with starts and stops takes queries, which old belts are not worth.
+    if has_run_in and machine.running_version:
+        return None
+    until = after_running(machine, belts.fitted_at, drive.policy.run_in_opens_h)
+    return {"until": milliseconds(until), "used": belts.used}
+
+
+def _check(check: Check) -> dict[str, Any]:
+    return {
+        "kind": check.kind,
+        "opens_at": milliseconds(check.opens_at),
+        "due_at": milliseconds(check.due_at),
+        "bushes": _bush_sizes(list(check.checklist.bushes_worked_on.values())) if check.checklist else {},
+    }
+
+
+def _bush_sizes(items: list[dict[str, Any]]) -> dict[str, str]:
+    return {item["name"]: item["bush"]["size"] for item in items if item["bush"]}

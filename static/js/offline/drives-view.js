@@ -1,0 +1,39 @@
+// Finds a kept drive by its code, id, machine or tag UID, or opens a scanned label.
+
+import { parseLabelUri } from "./label.js";
+import { element, row } from "./parts.js";
+import { driveLink } from "./rounds-view.js";
+import { fieldLink } from "./routes.js";
+import { say } from "./wording.js";
+
+const LISTED = 50;
+const fold = (text) => text.normalize("NFKC").toLowerCase().trim().replace(/\s+/g, " ");
+
+/** The server lists each UID's spellings as hexadecimal numbers. */
+function uidKeys(typed) {
+  const text = typed.toUpperCase().replace(/[\s:.-]/g, "").replace(/^0X/, "");
+  if (!/^[0-9A-F]{7,64}$/.test(text)) return [];
+  const numbers = [text.length % 2 === 0 && `0x${text}`, /^\d+$/.test(text) && !/[:-]/.test(typed) && text];
+  return numbers.filter(Boolean).map((number) => BigInt(number).toString(16).toUpperCase());
+}
+
+export function drivesView({ drives, query }) {
+  const typed = query.q ?? "";
+  const label = parseLabelUri(typed);
+  const [words, keys] = [fold(typed), uidKeys(typed)];
+  const named = drives.filter(
+    (drive) => fold(drive.code) === words || String(drive.id) === words.replaceAll(" ", "") || keys.some((key) => drive.uids.includes(key)),
+  );
+  if (label || named.length === 1) {
+    location.replace(label ? fieldLink(`/t/${String(label.driveId).padStart(8, "0")}`, {}, `#${label.data}`) : driveLink(named[0]));
+    return [];
+  }
+  const fits = (drive) => words.split(" ").every((word) => fold(`${drive.code} ${drive.machine} ${drive.area} ${drive.belts}`).includes(word));
+  const found = (named.length ? named : drives.filter(fits)).sort((a, b) => a.code.localeCompare(b.code));
+  const rows = found.slice(0, LISTED).map((drive) => row(driveLink(drive), drive.code, [drive.machine, drive.area, drive.site].filter(Boolean).join(" · ")));
+  return [
+    element("h1", say("drives")),
+    element("div.card", rows.length ? element("ul.items", rows) : element("p.muted", say("no_match"))),
+    found.length > LISTED && element("small", say("more", { shown: LISTED, total: found.length })),
+  ];
+}

@@ -1,0 +1,42 @@
+// From a form's fields to the API's. The field page names its fields as the server's pages do.
+
+import { Refusal, parseNumber, rules } from "./wording.js";
+
+const LISTS = { plucks: "frequencies_hz", belts: "belt_frequencies_hz" };
+
+export const boxName = (stage, index) => (index ? `${stage}_${index + 1}` : stage);
+
+/** The test force or marked length that an address names. */
+export function optionsIn(query, method, units) {
+  return Object.fromEntries(Object.keys(rules.scales[method].options).map((name) => [name, parseNumber(query[name], name, units)]));
+}
+
+function valuesOf(typed, stage, { method, layout }, units) {
+  if (method === "frequency" && LISTS[layout]) {
+    const names = Object.keys(typed).filter((name) => new RegExp(`^${stage}(_\\d+)?$`).test(name));
+    const each = names.map((name) => parseNumber(typed[name], "frequency_hz", units)).filter((hz) => hz !== null);
+    return { [LISTS[layout]]: each.length ? each : null };
+  }
+  const fields = method === "slip" ? Object.keys(rules.speeds) : [rules.scales[method].field];
+  return Object.fromEntries(fields.map((name, index) => [name, parseNumber(typed[boxName(stage, index)], name, units)]));
+}
+
+export function readingsIn({ typed, query, units }) {
+  const { method } = query;
+  const readings = ["as_found", "as_left"].flatMap((stage) => {
+    const values = valuesOf(typed, stage, query, units);
+    if (Object.values(values).every((value) => value === null)) return [];
+    return [{ stage, method, notes: typed.notes ?? "", ...optionsIn(query, method, units), ...values }];
+  });
+  if (!readings.length) throw new Refusal("missing");
+  return readings;
+}
+
+export function answersIn(kind, { typed, units }) {
+  const answers = {};
+  for (const { name, form, size_name: size } of rules.checklists[kind]) {
+    answers[name] = form === "measurement" ? parseNumber(typed[name], name, units) : ({ yes: true, no: false }[typed[name]] ?? null);
+    if (form === "bush") answers[size] = typed[size] || null;
+  }
+  return answers;
+}

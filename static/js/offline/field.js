@@ -1,0 +1,105 @@
+// The field page: stands in for the address that was asked for, from what this device keeps.
+
+import { checklistView } from "./checklist-view.js";
+import { currentUser, stamp, timeOf } from "./device.js";
+import { driveView } from "./drive-view.js";
+import { drivesView } from "./drives-view.js";
+import { answersIn, readingsIn } from "./entries.js";
+import { decode, driveFromLabel } from "./label.js";
+import { dropMicrophone } from "./microphone-panel.js";
+import { element, note, present } from "./parts.js";
+import { queueView } from "./queue-view.js";
+import { roundsView } from "./rounds-view.js";
+import { FIELD_PAGE, fieldLink, routeOf } from "./routes.js";
+import { amend, enqueue, itemsOf, onChange, plantOf } from "./store.js";
+import { sync } from "./sync.js";
+import { judgeChecklist, judgeReading } from "./verdicts.js";
+import { Refusal, say, timeText, useUnits } from "./wording.js";
+
+const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, queue: queueView };
+const view = document.querySelector("#view");
+const address = () => Object.fromEntries(new URLSearchParams(location.search));
+const path = location.pathname === FIELD_PAGE ? (address().at ?? "/") : location.pathname;
+const route = routeOf(path);
+let shown = {};
+let isEdited = false;
+
+/** The newer of the label's values and the kept ones. */
+function findDrive(id, drives) {
+  const stored = drives.find((drive) => drive.id === id);
+  // A shorter fragment is a link to a part of the page.
+  const { dataSet, error } = location.hash.length > 30 ? decode(location.hash.slice(1), id) : {};
+  if (!dataSet) return { drive: stored, labelNote: error && note("warn", say(`label_${error}`)) };
+  if (stored?.revision >= dataSet.revision) {
+    return { drive: stored, labelNote: stored.revision > dataSet.revision && note("info", say("label_older", dataSet)) };
+  }
+  return { drive: driveFromLabel(id, dataSet, stored), labelNote: note("info", say(stored ? "label_newer" : "from_label", dataSet)) };
+}
+
+/** The service worker queues a page's form as it was typed. Its verdict is found here. */
+async function judgeKeptForm(item, drive) {
+  try {
+    if (item.checklist) item.verdicts = [judgeChecklist(drive, item.checklist, answersIn(item.checklist, item.form)).verdict];
+    else {
+      const judged = readingsIn({ ...item.form, query: { method: drive.methods[0], ...item.form.query } }).map((reading) => judgeReading(drive, reading, timeOf(item)));
+      if (judged.some((each) => each.isFarOff) && !item.form.typed.confirmed) throw new Refusal("far_off");
+      item.verdicts = judged.map((each) => each.verdict);
+    }
+    await amend(item.key, { verdicts: item.verdicts, code: drive.code });
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    item.doubt = error.message;
+  }
+}
+
+async function save({ user, drive, query }, record) {
+  const item = await enqueue({ ...record, ...stamp(), user: user.key, drive: drive.id, code: drive.code });
+  navigator.storage?.persist?.();
+  history.replaceState(null, "", fieldLink(path, { ...query, item }, location.hash));
+  await render();
+  scrollTo(0, 0);
+  sync();
+}
+
+function contentOf(page) {
+  if (!route) return [note("warn", say("needs_network")), roundsView(page)];
+  if (route.driveId && !page.drive) return [element("h1", String(route.driveId)), page.labelNote, note("warn", say("unknown_drive"))];
+  return [page.query.saved && !page.saved && note("info", say("arrived")), VIEWS[route.view](page)];
+}
+
+const fingerprint = (user, items) => JSON.stringify([user, items.map((item) => [item.key, item.state])]);
+
+async function render() {
+  const user = currentUser();
+  const [plant, items] = user ? await Promise.all([plantOf(user.key), itemsOf(user.key)]) : [null, []];
+  useUnits(user?.units ?? "metric");
+  const [query, drives] = [address(), plant?.drives ?? []];
+  const page = { ...route, user, items, drives, query, ...(route?.driveId && findDrive(route.driveId, drives)) };
+  page.saved = items.find((item) => item.key === Number(query.item) && item.drive === route?.driveId);
+  page.link = (changes) => fieldLink(path, changes, location.hash);
+  page.save = (record) => save(page, record);
+  if (page.drive && page.saved?.form && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive);
+  dropMicrophone();
+  view.replaceChildren(...present([!user && note("info", [say("nobody"), " ", element("a", { href: "/login/" }, say("log_in"))]), contentOf(page)]));
+  document.querySelector("#stored-at").textContent = plant ? say("stored_at", { count: drives.length, time: timeText(plant.now) }) : "";
+  shown = { user: user?.key, fingerprint: fingerprint(user, items) };
+  isEdited = false;
+}
+
+/** Follows the queue and the login, but never wipes what the same user is typing. */
+async function follow() {
+  const user = currentUser();
+  const isChanged = fingerprint(user, user ? await itemsOf(user.key) : []) !== shown.fingerprint;
+  if (user?.key !== shown.user || (isChanged && (!isEdited || route?.view === "queue"))) await render();
+}
+
+for (const type of ["input", "click"]) view.addEventListener(type, () => (isEdited = true));
+document.querySelector(`[data-tab=${route?.view}]`)?.setAttribute("aria-current", "page");
+addEventListener("hashchange", () => location.hash !== "#main" && render());
+addEventListener("storage", follow);
+addEventListener("pageshow", (event) => event.persisted && follow());
+await render();
+onChange(follow);
+const online = document.querySelector("#online");
+if (route && route.view !== "queue") online.firstElementChild.href = path;
+online.hidden = !(await sync({ always: true }));

@@ -1,0 +1,87 @@
+// On every page: installs the service worker, follows who is logged in, sends the queue and shows its state.
+
+import { CLOCK_TOLERANCE_MS, changeUser, currentUser, lastClock, recall, remember } from "./device.js";
+import { routeOf } from "./routes.js";
+import { isUnsent, itemsOf, onChange } from "./store.js";
+import { sync } from "./sync.js";
+
+const RETRY_MS = 20_000;
+const status = document.querySelector("#offline-status");
+const { user: pageUser, units, csrf } = status?.dataset ?? {};
+const isFieldPage = "fieldPage" in document.body.dataset;
+let unsent = 0;
+
+async function showStatus() {
+  const user = currentUser();
+  const items = user && (!pageUser || pageUser === user.key) ? await itemsOf(user.key) : [];
+  const offset = Math.abs(lastClock().offset);
+  const waiting = items.filter((item) => item.state === "waiting").length;
+  const counts = {
+    waiting,
+    attention: items.filter((item) => !["waiting", "sent"].includes(item.state)).length,
+    login: waiting && recall("loginExpired"),
+    clock: user && offset > CLOCK_TOLERANCE_MS && Math.round(offset / 60_000),
+  };
+  unsent = items.filter(isUnsent).length;
+  for (const note of status.children) {
+    const [count, figure] = [counts[note.dataset.when], note.querySelector("strong")];
+    note.hidden = !count;
+    if (count && figure && figure.textContent !== String(count)) figure.textContent = count;
+  }
+  status.hidden = !Object.values(counts).some(Boolean);
+}
+
+/** Works without the server too: the login then ends with the first page that comes from it. */
+export async function logOut() {
+  if (unsent && !confirm(status.dataset.unsent)) return false;
+  remember("loggingOut", currentUser()?.key ?? null);
+  await changeUser(null);
+  return true;
+}
+
+function prepareForm(event) {
+  const form = event.target;
+  if (form.method !== "post" || event.defaultPrevented) return;
+  const { pathname } = new URL(form.getAttribute("action") ?? "", location.href);
+  if (pathname === "/logout/") {
+    event.preventDefault();
+    logOut().then((leaving) => leaving && form.submit());
+  } else if (routeOf(pathname)?.driveId) {
+    // What the service worker needs to queue this form, should the server not answer.
+    const method = document.querySelector("a[aria-current][href^='?method=']")?.search.slice("?method=".length);
+    const value = JSON.stringify({ user: pageUser, units, clock: lastClock(), method });
+    form.elements.offline?.remove();
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "offline", value }));
+  }
+}
+
+// The Back button can bring up a page of the previous user.
+const isLeftOver = () => pageUser && pageUser !== currentUser()?.key;
+
+async function followLogin() {
+  addEventListener("pageshow", (event) => event.persisted && isLeftOver() && location.reload());
+  if (isLeftOver() && performance.getEntriesByType("navigation")[0]?.type === "back_forward") return location.reload();
+  if (pageUser && recall("loggingOut") === pageUser) {
+    await fetch("/logout/", { method: "POST", headers: { "X-CSRFToken": csrf } });
+    remember("loggingOut", null);
+    return location.reload();
+  }
+  remember("loggingOut", null);
+  if (pageUser) await changeUser({ key: pageUser, units });
+}
+
+async function start() {
+  document.addEventListener("submit", prepareForm);
+  // Without a certificate that the browser trusts there is no offline mode, and the portal works as ever.
+  navigator.serviceWorker.register("/service-worker.js", { type: "module", updateViaCache: "none" }).catch(() => {});
+  if (!isFieldPage) await followLogin();
+  onChange(showStatus);
+  await showStatus();
+  addEventListener("online", () => sync());
+  document.addEventListener("visibilitychange", () => document.hidden || sync());
+  setInterval(() => document.hidden || sync(), RETRY_MS);
+  if (!isFieldPage) await sync({ driveId: routeOf(location.pathname)?.driveId });
+}
+
+// A browser may forbid storage altogether.
+if (status && navigator.locks && "serviceWorker" in navigator) start().catch((error) => console.warn("No offline mode:", error));

@@ -1,0 +1,62 @@
+// The field page's rules and translated texts, and numbers in the user's units, as drives/units.py writes them.
+
+export const rules = JSON.parse(document.querySelector("#rules").textContent);
+const texts = document.querySelector("#texts").content;
+let system = "metric";
+
+export function useUnits(name) {
+  system = name;
+}
+
+export function say(key, values = {}) {
+  return texts.querySelector(`[data-key=${key}]`).textContent.replace(/\{(\w+)\}/g, (_all, name) => values[name]);
+}
+
+/** An entry that cannot be judged. `key` names its text. */
+export class Refusal extends Error {
+  constructor(key, values) {
+    super(say(key, values));
+    this.key = key;
+  }
+}
+
+export function unitOf(name, units = system) {
+  return Object.entries(rules.units[units]).find(([suffix]) => name.endsWith(suffix))[1];
+}
+
+/** A band's edges are rounded inwards, so that a reading of the printed edge is within the band. */
+export function numberText(metric, name, rounding) {
+  const unit = unitOf(name);
+  let value = metric / unit.size;
+  const size = Math.abs(value);
+  const places = size > 1e-6 && size < 10 ? Math.max(unit.places, 2 - Math.floor(Math.log10(size))) : unit.places;
+  if (rounding) value = (rounding === "up" ? Math.ceil : Math.floor)(Number((value * 10 ** places).toFixed(6))) / 10 ** places;
+  const text = value.toFixed(places);
+  return (unit.trims_zeros ? String(Number(text)) : text).replace(".", rules.decimal_mark);
+}
+
+export function quantityText(metric, name, rounding) {
+  const { symbol } = unitOf(name);
+  return `${numberText(metric, name, rounding)}${symbol === "°" ? "" : "\u00a0"}${symbol}`;
+}
+
+/** The metric value of what was typed, or null for nothing. */
+export function parseNumber(typed, name, units = system) {
+  const text = (typed ?? "").trim().replace("−", "-");
+  if (!text) return null;
+  if (!/^[+-]?(\d{1,15}([.,]\d{0,20})?|[.,]\d{1,20})$/.test(text)) throw new Refusal("not_a_number");
+  const grouping = rules.decimal_mark === "." ? "," : ".";
+  if (new RegExp(`^[+-]?[1-9]\\d{0,2}[${grouping}]\\d{3}$`).test(text)) throw new Refusal("ambiguous", { text });
+  const [value, { size }] = [Number(text.replace(",", ".")), unitOf(name, units)];
+  return size === 1 ? value : Number((value * size).toPrecision(6));
+}
+
+export function checked(value, name, [least, most]) {
+  if (value === null || value === undefined) throw new Refusal("missing");
+  if (value >= least && value <= most) return value;
+  throw new Refusal("out_of_range", { least: numberText(least, name), most: quantityText(most, name) });
+}
+
+export function timeText(time) {
+  return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+}

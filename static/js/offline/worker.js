@@ -1,0 +1,98 @@
+// The service worker. It caches the static files and the field page, and never a page made for a user.
+
+import { FIELD_PAGE, fieldLink, routeOf } from "./routes.js";
+import { enqueue } from "./store.js";
+
+const PATIENCE_MS = 10_000;
+// After one wait in vain, the next labels should open sooner.
+const SHORT_PATIENCE_MS = 3000;
+
+const fieldClients = new Set();
+let cacheName;
+let patience = PATIENCE_MS;
+let followed = null;
+
+const cached = (url) => caches.match(url, { cacheName, ignoreSearch: true, ignoreVary: true });
+
+function inTime(promise, ms) {
+  return Promise.race([promise, new Promise((resolve) => setTimeout(resolve, ms, null))]).catch(() => null);
+}
+
+async function fieldPage(event) {
+  fieldClients.add(event.resultingClientId);
+  return (await cached(FIELD_PAGE)) ?? fetch(FIELD_PAGE);
+}
+
+async function page(event, url) {
+  if (url.pathname === FIELD_PAGE) return fieldPage(event);
+  const ready = followed?.url === url.href && Date.now() - followed.at < 2000 && followed.response;
+  followed = null;
+  if (ready) return ready;
+  // Reports and exports may rightly take long.
+  if (!routeOf(url.pathname)) return fetch(event.request).catch(() => fieldPage(event));
+  const response = await inTime(fetch(event.request), patience);
+  patience = response ? PATIENCE_MS : SHORT_PATIENCE_MS;
+  return response && response.status <= 500 ? response : fieldPage(event);
+}
+
+async function whole(request) {
+  const response = await fetch(request);
+  return { landed: response.redirected && new URL(response.url), response: new Response(await response.blob(), response) };
+}
+
+/** A reading or checklist that the server does not take in time goes into the queue. */
+async function recordForm(event, url, route) {
+  const { offline: context, csrfmiddlewaretoken: _token, ...typed } = Object.fromEntries(await event.request.clone().formData());
+  if (!context) return fetch(event.request);
+  const deviceTime = Date.now();
+  // Followed here, because only the target tells a saved record from an expired login.
+  const { landed, response } = (await inTime(whole(new Request(event.request, { redirect: "follow" })), PATIENCE_MS)) ?? {};
+  if (response?.ok && !landed) return response;
+  if (response?.ok && landed.pathname !== "/login/") {
+    followed = { url: landed.href, response, at: Date.now() };
+    return Response.redirect(landed, 303);
+  }
+  const { user, units, clock, method } = JSON.parse(context);
+  const query = { ...(method && { method }), ...Object.fromEntries(url.searchParams) };
+  const item = { user, drive: route.driveId, checklist: route.checklist, form: { units, query, typed }, deviceTime, clock };
+  return Response.redirect(fieldLink(url.pathname, { ...query, item: await enqueue(item) }), 303);
+}
+
+/** Pages from the server get its newest files; the field page gets those that were cached with it. */
+async function asset({ request, clientId }) {
+  if (fieldClients.has(clientId)) return (await cached(request)) ?? fetch(request);
+  const fresh = fetch(request);
+  const response = await inTime(fresh, patience);
+  return response?.ok ? response : ((await cached(request)) ?? fresh);
+}
+
+function answer(event) {
+  const { request } = event;
+  const url = new URL(request.url);
+  if (url.origin !== location.origin) return null;
+  if (request.mode !== "navigate") return request.method === "GET" && url.pathname.startsWith("/static/") ? asset(event) : null;
+  if (request.method === "GET") return page(event, url);
+  const route = routeOf(url.pathname);
+  if (route?.driveId) return recordForm(event, url, route);
+  if (!/^\/(logout|rounds)\//.test(url.pathname)) return null;
+  return fetch(request).catch(() => Response.redirect(fieldLink("/rounds/"), 303));
+}
+
+export function serve({ version, assets }) {
+  cacheName = `spanwise-${version}`;
+  const install = async () => {
+    const cache = await caches.open(cacheName);
+    await cache.addAll([FIELD_PAGE, ...assets].map((url) => new Request(url, { cache: "no-cache" })));
+    await self.skipWaiting();
+  };
+  const activate = async () => {
+    for (const name of await caches.keys()) if (name.startsWith("spanwise-") && name !== cacheName) await caches.delete(name);
+    await self.clients.claim();
+  };
+  self.addEventListener("install", (event) => event.waitUntil(install()));
+  self.addEventListener("activate", (event) => event.waitUntil(activate()));
+  self.addEventListener("fetch", (event) => {
+    const response = answer(event);
+    if (response) event.respondWith(response);
+  });
+}

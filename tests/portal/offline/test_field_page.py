@@ -1,0 +1,105 @@
+"""What a technician can see and do without a network."""
+
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from measurements.models import Checklist, Reading
+from portal.offline import views
+from rfid.labels import uri_of
+from rfid.register import bind_tag
+from tests.plant import change, fit, make_drive, statuses
+
+
+def label_of(drive):
+    uri = urlsplit(uri_of(drive))
+    return f"{uri.path}#{uri.fragment}"
+
+
+def test_a_label_gives_the_set_values_and_the_newer_revision_wins(phone, drive, machine):
+    old_label = label_of(drive)
+    drive = change(drive, tension_n=1000)
+    bind_tag(actor=None, target=drive, uid="04A1B2C3D4E5F6", revision=None, written_by=None)
+    phone.log_in()
+    phone.network.is_up = False
+    # 20.16 Hz at 602 N, and the frequency goes with the tension's root.
+    phone.open(old_label)
+    phone.shows("The label has the old revision 1")
+    phone.shows("26.0", ".value")
+    phone.open(label_of(change(drive, tension_n=400)))
+    phone.shows("The label has revision 3")
+    phone.shows("16.4", ".value")
+    phone.open("/search/?q=f6:e5:d4:c3:b2:a1:04")
+    phone.shows("F-101", "h1")
+
+    unseen = make_drive(machine, "<b>NEW</b>")
+    phone.open(label_of(unseen)[:-2])
+    phone.shows("The label's data is damaged.")
+    phone.open(label_of(unseen))
+    phone.shows("<b>NEW</b>", "h1")
+    phone.shows("Band 19.2 to 24.1")
+    phone.measure("2.02")
+    phone.shows("very far from the set value")
+    phone.measure("20.2")
+    phone.shows("OK", ".verdict")
+    phone.reconnect()
+    phone.shows("Everything is sent.")
+    assert Reading.objects.get().drive == unseen
+
+
+def test_a_round_in_us_units_with_a_checklist(phone, technician, drive, machine):
+    second = make_drive(machine, "F-102")
+    for each in (drive, second):
+        fit(each, timezone.now() - timedelta(hours=1))
+    technician.units = "us"
+    technician.save()
+    phone.log_in()
+    phone.network.is_up = False
+    phone.open("/rounds/")
+    for name in ("Kiln", "Next: F-101", "Gauge"):
+        phone.page.get_by_role("link", name=name).click()
+    phone.shows("135.", ".value")  # 602 N in lbf
+    phone.measure("100")
+    phone.shows("Too low", ".verdict")
+    phone.shows("0 of 2 done")
+    phone.measure("135", "As left")
+    phone.shows("1 of 2 done")
+    for name in ("Next: F-102", "Inspection checklist"):
+        phone.page.get_by_role("link", name=name).click()
+    phone.page.get_by_label("Motor pulley's offset").fill("0.1")
+    phone.press("Save checklist")
+    phone.shows("Failed", ".verdict")
+    phone.reconnect()
+    phone.shows("Everything is sent.")
+    assert statuses(drive)[0] == ("run_in", "done")
+    assert [round(each.tension_n, 1) for each in Reading.objects.order_by("measured_at")] == [444.8, 600.5]
+    assert [item["value"] for item in Checklist.objects.get().items if item["value"]] == [2.54]
+
+
+def test_new_belts_get_their_own_target_on_a_network_that_never_answers(phone, drive):
+    fit(drive, timezone.now())
+    phone.log_in()
+    phone.network.stalls = True
+    phone.open(label_of(drive))
+    phone.shows("Set new belts to")
+    phone.measure("20.2", "As left")
+    phone.shows("Too low: tighten to 23.0", ".verdict")
+
+
+def test_the_app_can_be_installed_and_follows_a_new_release(phone, monkeypatch, request):
+    phone.log_in()
+    manifest = phone.page.context.new_cdp_session(phone.page).send("Page.getAppManifest")
+    assert manifest["errors"] == []
+    assert [icon["sizes"] for icon in manifest["manifest"]["icons"]] == ["192x192", "512x512"]
+    (before,) = phone.page.evaluate("caches.keys()")
+    html = views._field_html()
+    monkeypatch.setattr(views, "_field_html", lambda: html.replace("Everything is sent.", "All sent."))
+    views._release.cache_clear()
+    request.addfinalizer(views._release.cache_clear)
+    phone.page.reload()
+    phone.wait_for(f"!(await caches.has('{before}'))")
+    phone.network.is_up = False
+    phone.open("/offline/?at=queue")
+    expect(phone.page.get_by_text("All sent.")).to_be_visible()

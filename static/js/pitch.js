@@ -4,10 +4,11 @@
 const WORKING_RATE = 4000;
 const [LOWEST_HZ, HIGHEST_HZ] = [12, 1700];
 const [SHORTEST_S, LONGEST_S, ATTACK_S, LEAD_IN_S] = [0.25, 2, 0.015, 0.5];
+const HIGH_PASS_HZ = 8;
 const TRIED_DECAYS = [0, 3, 12];
 const MOST_TONES = 32;
 // A tone's energy over the noise in its own bandwidth.
-const SNR = { hint: 9, tone: 16, partial: 30, series: 150, alone: 600 };
+const SNR = { hint: 9, tone: 16, partial: 30, series: 100, alone: 300 };
 // A knock dies within a few cycles.
 const LEAST_CYCLES = 2.5;
 const LARGEST_UNCERTAINTY = 0.003;
@@ -46,7 +47,7 @@ function downsampled(samples, sampleRate) {
     const angle = (0.9 * Math.PI * (i - reach)) / step;
     return (angle ? Math.sin(angle) / angle : 1) * hann(i, 2 * reach + 1);
   });
-  const offset = sum(samples) / samples.length, keep = Math.exp((-TAU * 8) / rate);
+  const offset = sum(samples) / samples.length, keep = Math.exp((-TAU * HIGH_PASS_HZ) / rate);
   const sound = new Float64Array(Math.floor(samples.length / step));
   for (let i = 0, last = 0, passed = 0; i < sound.length; i++) {
     const first = i * step - reach, end = Math.min(taps.length, samples.length - first);
@@ -79,13 +80,14 @@ function pluckCandidates(sound, rate) {
 function clippedFor(samples) {
   const ceiling = 0.99 * samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
   const last = samples.findLastIndex((sample) => Math.abs(sample) > ceiling);
-  return last < 0.6 * samples.length ? Math.max(last, 0) : 0;
+  const isClipped = samples.filter((sample) => Math.abs(sample) > ceiling).length > 0.01 * last;
+  return isClipped ? Math.max(last, 0) : 0;
 }
 
 // Taking the sound apart. A tone is exp(-decay t) (cos cos(2 pi hz t) + sin sin(2 pi hz t)).
 
 function takeApart(sound, rate) {
-  const model = { rest: sound.slice(), rate, seconds: sound.length / rate, tones: [] };
+  const model = { sound, rest: sound.slice(), rate, seconds: sound.length / rate, tones: [] };
   // Numerical dust and a recording's faint distortion are no evidence.
   const dust = 3e-6 * energyOf(sound);
   const neighbours = (tone) => {
@@ -93,15 +95,32 @@ function takeApart(sound, rate) {
     const near = model.tones.filter((other) => distance(other) < 3 / model.seconds + Math.abs(tone.decay + other.decay) / 3);
     return near.sort((a, b) => distance(a) - distance(b)).slice(0, 4);
   };
+  const [settling] = waves({ hz: 0, decay: TAU * HIGH_PASS_HZ }, sound.length, rate);
   while (model.tones.length < MOST_TONES) {
+    // The high-pass filter's own answer to the pluck.
+    const share = dot(settling, model.rest) / energyOf(settling);
+    settling.forEach((value, i) => (model.rest[i] -= share * value));
     model.noiseAt = noiseFloor(model.rest, rate, dust);
     const tone = strongestTone(model);
     if (!tone) break;
     model.tones.push(tone);
-    refine(neighbours(tone), model.rest, model);
+    const near = neighbours(tone);
+    refine(near, model.rest, model);
+    if (near.length === 2) tryAsHumAndBelt(near, model);
   }
   for (const tone of model.tones) refine(neighbours(tone), model.rest, model);
   return model;
+}
+
+/** A belt on top of hum is first taken for one slowly fading tone, and the fit may not find its way from there. */
+function tryAsHumAndBelt(pair, model) {
+  const [{ hz, decay }] = [...pair].sort((a, b) => b.energy - a.energy);
+  const other = [0, 3 + Math.abs(decay)].map((tried) => ({ hz, decay: tried, cos: 0, sin: 0 }));
+  const rest = withTones(model.rest, pair, model.rate);
+  refine(other, rest, model);
+  if (!(energyOf(rest) < energyOf(model.rest))) return;
+  model.rest = rest;
+  pair.forEach((tone, i) => Object.assign(tone, other[i]));
 }
 
 function noiseFloor(rest, rate, least) {
@@ -117,13 +136,14 @@ function noiseFloor(rest, rate, least) {
   };
 }
 
-function strongestTone({ rest, rate, noiseAt }) {
+function strongestTone({ rest, rate, noiseAt, tones }) {
+  const isLeftOver = (hz, power) => tones.some((tone) => Math.abs(tone.hz / hz - 1) < 0.05 && power < 5e-4 * tone.energy);
   let best = null, most = 0;
   for (const decay of TRIED_DECAYS) {
     const { stepHz, powers } = powerSpectrum(rest, rate, (i) => Math.exp((-decay * i) / rate));
     for (let bin = Math.ceil(LOWEST_HZ / stepHz); bin < HIGHEST_HZ / stepHz; bin++) {
       const power = powers[bin], hz = bin * stepHz;
-      if (power > most && power > powers[bin - 1] && power >= powers[bin + 1] && power > SNR.tone * noiseAt(hz)) {
+      if (power > most && power > powers[bin - 1] && power >= powers[bin + 1] && power > SNR.tone * noiseAt(hz) && !isLeftOver(hz, power)) {
         [best, most] = [{ hz, decay }, power];
       }
     }
@@ -156,7 +176,7 @@ function refine(tones, rest, { rate, noiseAt }) {
   const whole = withTones(rest, tones, rate);
   let normal, damping = 1e-4, left = energyOf(rest);
   const inverse = (share) => inverted(normal.map((row, i) => row.map((value, k) => (i === k ? value * (1 + share) || 1 : value))));
-  for (let round = 0, gain = Infinity; round < 20 && gain > 0.05 * noiseAt(tones[0].hz); round++) {
+  for (let round = 0, gain = Infinity; round < 14 && gain > 0.2 * noiseAt(tones[0].hz); round++) {
     const slopes = tones.flatMap((tone) => slopesOf(tone, rest.length, rate));
     normal = slopes.map((a, i) => slopes.slice(0, i + 1).map((b) => dot(a, b)));
     normal = normal.map((_, i) => normal.map((_, k) => normal[i][k] ?? normal[k][i]));
@@ -199,6 +219,7 @@ function partialsOf(model, leadIn) {
   const wasThere = (tone) => leadIn.length > 0.15 * rate && amplitudeAt(leadIn, tone.hz, rate) > 0.6 * Math.hypot(tone.cos, tone.sin);
   const isSteady = (tone) => tone.decay * seconds < 0.2 || tone.decay < 3 * tone.error || (tone.decay * seconds < 1.5 && wasThere(tone));
   model.steady = model.tones.filter(isSteady);
+  model.isNew = (tone) => leadIn.length > 0.15 * rate && amplitudeAt(leadIn, tone.hz, rate) < 0.2 * amplitudeAt(model.sound, tone.hz, rate);
   // A pitch that glides is fitted as several tones side by side.
   const groups = [];
   for (const tone of model.tones.filter((each) => !isSteady(each)).sort((a, b) => b.energy - a.energy)) {
@@ -221,14 +242,26 @@ function merged(group, model) {
   // A wide swing stretches the belt and raises its pitch, so the later sound is the truer one.
   const later = [0.5, 0.3, 0.15].map((share) => fitFrom(share * life, whole)).find((fit) => fit.uncertainty < 0.0012 && fit.snr > SNR.partial) ?? whole;
   // A tone that is switched off, or two that beat, do not fall evenly.
-  const thirds = [0, 1, 2].map((i) => amplitudeAt(sound.subarray((i * life * rate) / 3, ((i + 1) * life * rate) / 3), whole.hz, rate));
-  const fall = Math.exp((-0.4 * whole.decay * life) / 3);
-  const fallsEvenly = thirds[1] < fall * thirds[0] && thirds[2] < Math.max(fall * thirds[1], 0.3 * thirds[0]);
-  const isBeside = (tone) => Math.abs(tone.hz - whole.hz) < 1 / seconds + whole.decay / TAU;
-  const beside = model.steady.filter(isBeside), isDrowned = beside.some((tone) => tone.energy > 60 * whole.energy);
+  const count = whole.snr > 1000 && life * whole.hz > 14 ? 6 : 3, slice = (life * rate) / count;
+  const levels = Array.from({ length: count }, (_, i) => amplitudeAt(sound.subarray(i * slice, (i + 1) * slice), whole.hz, rate));
+  const fall = Math.exp((-0.3 * whole.decay * life) / count);
+  const fallsEvenly = levels.slice(1).every((level, i) => level < Math.max(fall * levels[i], 0.3 * levels[0]));
+  const isBeside = (tone) => Math.abs(tone.hz - whole.hz) < 1.5 / seconds + whole.decay / TAU + 0.004 * whole.hz;
+  const beside = model.steady.filter(isBeside), isDrowned = beside.length > 0 && !changesLoudness(withTones(sound, beside, rate), whole, rate);
   const uncertainty = Math.max(later.uncertainty, beside.length ? group[0].error / TAU / whole.hz : 0, Math.abs(later.hz / whole.hz - 1) / 6);
-  const rings = fallsEvenly && !isDrowned && whole.decay * seconds > 0.2 && whole.hz > LEAST_CYCLES * whole.decay;
+  // Two machine tones that beat slowly can pass for one that fades a little.
+  const fades = whole.decay * seconds > (whole.decay > 0.9 || model.isNew(whole) ? 0.2 : 0.9);
+  const rings = fades && fallsEvenly && !isDrowned && whole.hz > LEAST_CYCLES * whole.decay;
   return { ...whole, meanHz: whole.hz, hz: later.hz, uncertainty, rings };
+}
+
+/** A machine whose speed wanders looks like a steady tone and a fading one, but their sum stays equally loud. */
+function changesLoudness(sound, { hz, cos, sin }, rate) {
+  const hop = Math.round(rate * Math.max(0.06, 2 / hz));
+  const levels = Array.from({ length: sound.length / hop - 1 }, (_, i) => amplitudeAt(sound.subarray(i * hop, (i + 2) * hop), hz, rate));
+  const late = levels.slice(levels.length / 2), usual = sum(late) / late.length;
+  const swing = (some) => Math.max(...some.map((level) => Math.abs(level - usual)));
+  return swing(levels.slice(0, levels.length / 2)) > Math.max(0.3 * Math.hypot(cos, sin), 0.2 * usual, 1.8 * swing(late));
 }
 
 // Choosing the fundamental
@@ -270,16 +303,17 @@ function isConvincing(series, baseHz) {
 }
 
 /** Whether anything suggests that `baseHz` is itself the second or third partial of a slacker belt. */
-function hintsAtLower(baseHz, series, { fading, steady, rest, rate, noiseAt }) {
+function hintsAtLower(baseHz, series, { fading, steady, isNew, rest, rate, noiseAt }) {
   const [{ decay, energy }] = series;
   return SUBHARMONICS.some((share) => {
     const hz = share * baseHz, isNear = (tone) => Math.abs(tone.hz / hz - 1) < 0.03;
     if (hz < LOWEST_HZ || hz > HIGHEST_HZ) return false;
     if (fading.some((tone) => isNear(tone) && tone.snr > SNR.hint && tone.decay < 5 * decay)) return true;
     const hum = steady.filter(isNear);
+    if (hum.some((tone) => tone.snr > SNR.series && isNew(tone))) return true;
     if (hum.length) return series.length === 1 && hum.some((tone) => tone.decay > 4 * tone.error && tone.decay > 0.05 && tone.energy > 0.01 * energy);
     const [cos, sin] = waves({ hz, decay }, rest.length, rate);
-    return dot(cos, rest) ** 2 + dot(sin, rest) ** 2 > SNR.hint * noiseAt(hz) * (energyOf(cos) + energyOf(sin));
+    return dot(cos, rest) ** 2 + dot(sin, rest) ** 2 > Math.max(SNR.hint * noiseAt(hz), 1e-4 * energy) * (energyOf(cos) + energyOf(sin));
   });
 }
 

@@ -72,6 +72,7 @@ export function attachMicrophone(panel, { expectedHz, lowHz, highHz, onResult, o
       part("processed").hidden = !Object.keys(UNPROCESSED).some((name) => track.getSettings()[name]);
       part("level").hidden = false;
       say("listening");
+      part("level").scrollIntoView({ block: "nearest" });
       track.addEventListener("ended", () => fail("failed"), { signal });
       document.addEventListener("visibilitychange", reset, { signal });
       setTimeout(() => signal.aborted || fail("gaveUp"), PATIENCE_MS);

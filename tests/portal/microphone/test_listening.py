@@ -1,0 +1,99 @@
+"""Chromium with a WAV file as its microphone."""
+
+import struct
+import wave
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.plant import PASSWORD, make_drive
+from tests.portal.microphone.sounds import sound
+from tests.services.browser import CHROMIUM_FLAGS, PHONE, watched_page
+from tests.services.processes import require
+
+SHORT_DRIVE = {
+    "belt": "SPZ 1250",
+    "belt_count": 2,
+    "power_kw": 5.5,
+    "service_factor": 1.2,
+    "driver_rpm": 1450,
+    "driver_diameter_mm": 112,
+    "driven_diameter_mm": 160,
+}
+RATE = 16000
+
+
+@pytest.fixture
+def pump(machine):
+    return make_drive(machine, "P-1", SHORT_DRIVE)
+
+
+@pytest.fixture
+def slack_hz(pump):
+    """Half the set value, so that the loud second partial lies in the band."""
+    return pump.revision.set_values["service"]["frequency_hz"] / 2
+
+
+@pytest.fixture
+def listening_page(browser, tmp_path, slack_hz):
+    fading = {slack_hz: 0.1, 2 * slack_hz: 0.4, 3 * slack_hz: 0.15}
+    samples = sound(seconds=2, rate=RATE, start=0.6, fading=fading, steady={50: 0.03, 150: 0.02})
+    with wave.open(str(path := tmp_path / "pluck.wav"), "wb") as file:
+        file.setparams((1, 2, RATE, 0, "NONE", ""))
+        file.writeframes(b"".join(struct.pack("<h", round(32767 * sample)) for sample in samples))
+    flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={path}"]
+    chromium = require("chromium", "chromium-browser", "google-chrome")
+    with (
+        browser.browser_type.launch(executable_path=chromium, args=[*CHROMIUM_FLAGS, *flags]) as instance,
+        watched_page(instance, **PHONE, permissions=["microphone"]) as page,
+    ):
+        yield page
+
+
+@pytest.fixture
+def visit(live_server, technician):
+    def open_drive(page, drive):
+        page.goto(live_server.url + drive.get_absolute_url())
+        page.get_by_label("Username").fill("technician")
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_role("button", name="Log in").click()
+        page.wait_for_load_state()
+        return page
+
+    return open_drive
+
+
+def test_a_wav_file_ends_as_a_stored_reading(listening_page, visit, pump, slack_hz):
+    page = visit(listening_page, pump)
+    page.get_by_role("button", name="Use the microphone").click()
+    expect(page.get_by_text("from three plucks that agree")).to_be_visible(timeout=45_000)
+    expect(page.get_by_role("img", name="Spectrum")).to_be_visible()
+    expect(page.get_by_text("keeps filtering")).to_be_hidden()
+    expect(page.locator(".bar .marker.low")).to_be_visible()
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_text("By microphone · Plucks")).to_be_visible()
+    reading = pump.readings.get()
+    assert (reading.verdict, reading.values["source"]) == ("low", "microphone")
+    assert reading.values["frequencies_hz"] == pytest.approx([slack_hz] * 3, rel=0.01)
+
+
+def test_a_low_set_value_leads_to_deflection(phone_page, visit, drive):
+    page = visit(phone_page, drive)
+    expect(page.get_by_text("too low for a phone")).to_be_visible()
+    expect(page.get_by_role("button", name="Use the microphone")).to_be_hidden()
+    page.get_by_role("link", name="Measure the deflection instead").click()
+    expect(page.locator(".target .value")).to_contain_text("mm")
+
+
+def test_each_obstacle_is_named(phone_page, visit, pump):
+    page = visit(phone_page, pump)
+    failing = "navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', '{}'))"
+    for obstacle, sentence in (
+        (failing.format("NotAllowedError"), "The microphone is blocked"),
+        (failing.format("NotFoundError"), "No microphone was found"),
+        (failing.format("NotReadableError"), "Close other apps"),
+        ("Object.defineProperty(window, 'isSecureContext', { value: false })", "only over HTTPS"),
+    ):
+        page.evaluate(f"() => {{ {obstacle} }}")
+        page.get_by_role("button", name="Use the microphone").click()
+        expect(page.get_by_text(sentence)).to_be_visible()

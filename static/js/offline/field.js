@@ -101,5 +101,9 @@ addEventListener("pageshow", (event) => event.persisted && follow());
 await render();
 onChange(follow);
 const online = document.querySelector("#online");
-if (route && route.view !== "queue") online.firstElementChild.href = path;
-online.hidden = !(await sync({ always: true }));
+if (route) online.firstElementChild.href = path;
+addEventListener("spanwise:contact", ({ detail: answered }) => {
+  document.querySelector("#no-contact").hidden = answered;
+  online.hidden = !answered || route?.view === "queue";
+});
+sync({ always: true });

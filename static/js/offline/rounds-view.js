@@ -50,7 +50,7 @@ export function roundStep(page) {
   const { drive } = page;
   const stops = drive.site === undefined ? [] : stopsOf(page, drive);
   const state = stops.find((stop) => stop.drive.id === drive.id)?.state;
-  if (!state) return null;
+  if (!state || (stops.length === 1 && !dueChecks(drive).length)) return null;
   const next = nextStop(stops, drive.id);
   const words = !next ? say("finish") : ["due", "overdue"].includes(state) ? say("skip") : say("next", next);
   return element(

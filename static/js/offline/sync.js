@@ -70,27 +70,29 @@ async function exchange(user, { always, driveId }) {
   const waiting = async () => (await itemsOf(user)).filter((item) => item.state === "waiting");
   const keys = new Set((await waiting()).map((item) => item.key));
   const isStale = Math.abs(Date.now() - recall("refreshedAt")) > REFRESH_MS;
-  if (!(keys.size || isStale || always || driveId)) return false;
+  if (!(keys.size || isStale || always || driveId)) return;
   const { clock, csrf } = await contact(user);
   await fixTimes(user, keys, clock);
   const items = (await waiting()).filter((item) => item.time !== undefined);
   for (const group of visits(items)) await send(user, group, csrf);
   if (isStale || items.length > 3) await refresh(user);
   else for (const id of new Set([driveId, ...items.map((item) => item.drive)])) if (id) await refresh(user, id);
-  return true;
+  report(true);
 }
 
-/** Resolves to whether the server answered. One tab sends at a time. */
+const report = (answered) => dispatchEvent(new CustomEvent("spanwise:contact", { detail: answered }));
+
+/** One tab sends at a time. */
 export function sync(options = {}) {
   return navigator.locks.request("spanwise.sync", async () => {
     const [user, pause] = [currentUser(), recall("pause")];
-    if (!user || (pause && Math.abs(Date.now() - pause.from) < pause.ms)) return false;
+    if (!user || (pause && Math.abs(Date.now() - pause.from) < pause.ms)) return;
     try {
-      return await exchange(user.key, options);
+      await exchange(user.key, options);
     } catch (error) {
       if (!(error instanceof Unreachable)) throw error;
       announce();
-      return false;
+      report(false);
     }
   });
 }

@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from measurements.inspections.records import record_checklist
 from measurements.messaging.duties import assign_checks
 from measurements.models import Checklist, Reading
 from portal.offline import snapshot
@@ -61,3 +62,11 @@ def test_a_kept_form_has_its_own_time_and_units_and_needs_the_role(api_as, techn
     assert mistyped.json() == {"as_found": ["Enter a number, without a unit or thousands marks."]}
     technician.memberships.update(role="viewer")
     assert api.post("/api/v1/offline/forms/", visit).status_code == 403
+
+
+def test_a_kept_drive_names_its_bushes_and_their_recheck(portal, drive):
+    answers = {"driver_bush": "2517", "driver_bush_torqued": True}
+    record_checklist(actor=None, drive=drive, kind="fitting", answers=answers)
+    (kept,) = portal.get(DRIVES).json()["drives"]
+    assert kept["bushes"] == {"driver_bush_torqued": "2517"}
+    assert [(check["kind"], check["bushes"]) for check in kept["checks"]] == [("taper_bush", kept["bushes"])]

@@ -36,6 +36,8 @@ class Units(models.TextChoices):
 class User(AbstractUser):
     AUDIT_OMITS: ClassVar = ("last_login", "date_joined")
 
+    # Empty until the first login, which takes it from the browser. Mails need it without a browser.
+    language = models.CharField(_("language"), max_length=8, blank=True)
     units = models.CharField(_("units"), max_length=6, choices=Units, default=Units.METRIC)
     global_role = models.CharField(_("role on every site"), max_length=12, choices=Role, blank=True)
 

@@ -7,6 +7,7 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from accounts import audit
@@ -84,6 +85,13 @@ def save_profile(*, user: User, changes: Mapping[str, Any]) -> User:
     user.save(update_fields=list(changes))
     audit.record(actor=user, row=user, before=before)
     return user
+
+
+def adopt_language(user: User) -> None:
+    """Keeps the language of a person's first visit, for their mails."""
+    if not user.language:
+        user.language = get_language() or ""
+        user.save(update_fields=["language"])
 
 
 def setup_link_is_valid(secret: str) -> bool:

@@ -70,7 +70,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "config.middleware.reset_time_zone",
-    "drives.middleware.users_units",
+    "drives.middleware.users_language_and_units",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -155,6 +155,8 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
 
 LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("de", "Deutsch")]
+LOCALE_PATHS = [folders.ASSETS / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 

@@ -1,6 +1,6 @@
 """Tags that every page may use."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from django import template
 from django.templatetags.static import static
@@ -23,7 +23,7 @@ def icon(name: str) -> str:
 
 
 @register.filter
-def day(moment: datetime | None, site: Site | None = None) -> str:
+def day(moment: date | None, site: Site | None = None) -> str:
     return _format(moment, site, pgettext("date format", "j M Y"))
 
 
@@ -44,7 +44,9 @@ def relative(moment: datetime) -> str:
     return _("%(span)s ago") % {"span": timesince(moment, depth=1)}
 
 
-def _format(moment: datetime | None, site: Site | None, pattern: str) -> str:
+def _format(moment: date | None, site: Site | None, pattern: str) -> str:
     if moment is None:
         return "–"
-    return dateformat.format(timezone.localtime(moment, site.zone if site else None), pattern)
+    if isinstance(moment, datetime):
+        moment = timezone.localtime(moment, site.zone if site else None)
+    return dateformat.format(moment, pattern)

@@ -27,6 +27,7 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
     form = SetupForm(posted(request), initial={"site_name": site.name, "timezone": site.timezone})
     if user := form.attempt(lambda data: people.create_first_admin(secret=secret, **data)):
         login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+        people.adopt_language(user)
         return redirect("today")
     return render(request, "accounts/setup.html", {"form": form})
 
@@ -35,6 +36,10 @@ class Login(auth_views.LoginView):
     template_name = "accounts/login.html"
     form_class = LoginForm
     redirect_authenticated_user = True
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        people.adopt_language(form.get_user())
+        return super().form_valid(form)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(no_admin=not people.admins_who_can_log_in().exists(), **kwargs)
@@ -60,3 +65,7 @@ class SetPassword(auth_views.PasswordResetConfirmView):
     success_url = reverse_lazy("today")
     post_reset_login = True
     post_reset_login_backend = "django.contrib.auth.backends.ModelBackend"
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        people.adopt_language(form.user)
+        return super().form_valid(form)

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -34,7 +35,7 @@ class Letter:
 
 @contextmanager
 def addressing(user: User) -> Iterator[None]:
-    with shown_in(user.units):
+    with translation.override(user.language or settings.LANGUAGE_CODE), shown_in(user.units):
         yield
 
 

@@ -58,5 +58,5 @@ export function checked(value, name, [least, most]) {
 }
 
 export function timeText(time) {
-  return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  return new Date(time).toLocaleString(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short" });
 }

@@ -40,11 +40,12 @@ def accepts_uploads(*, megabytes: int) -> Callable[[View], View]:
     return mark
 
 
-def _upload_limit(path: str) -> int | None:
+def size_limit(path: str) -> int:
     try:
-        return getattr(resolve(path).func, "upload_limit", None)
+        view = resolve(path).func
     except Resolver404:
-        return None
+        view = None
+    return int(getattr(view, "upload_limit", settings.DATA_UPLOAD_MAX_MEMORY_SIZE))
 
 
 def refuse_bad_requests(get_response: Handler) -> Handler:
@@ -54,7 +55,7 @@ def refuse_bad_requests(get_response: Handler) -> Handler:
         limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         length = request.META.get("CONTENT_LENGTH") or "0"
         size = int(length[:18]) if length.isdecimal() else 0
-        if size > limit and size > (limit := _upload_limit(request.path_info) or limit):
+        if size > limit and size > (limit := size_limit(request.path_info)):
             message = _("The request is larger than the limit of %(limit)d MB.") % {"limit": limit >> 20}
             return refusal(request, message, status=413)
         # PostgreSQL cannot compare text that holds a NUL.

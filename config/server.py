@@ -11,6 +11,8 @@ from cheroot import wsgi
 from cheroot.makefile import MakeFile
 from django.core.wsgi import get_wsgi_application
 
+from config.request_bodies import Gateway
+
 THREADS = 8
 BACKLOG = 256
 TLS_HANDSHAKE = b"\x16"
@@ -92,6 +94,7 @@ class _Server(wsgi.Server):
     def __init__(self, listener: socket.socket, certificate: Certificate | None) -> None:
         address = listener.getsockname()[:2]
         super().__init__(address, get_wsgi_application(), numthreads=THREADS, request_queue_size=BACKLOG)
+        self.gateway = Gateway
         self._listener = listener
         if certificate:
             self.ssl_adapter: Any = _DeferredTls(certificate.load())

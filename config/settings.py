@@ -62,6 +62,7 @@ MIDDLEWARE = [
     "config.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "config.middleware.refuse_bad_requests",
+    "config.rate_limit.RateLimit",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -78,6 +79,12 @@ ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024
+_rate_limit = os.environ.get("SPANWISE_RATE_LIMIT") or "6000"
+if not _rate_limit.isdecimal():
+    raise ImproperlyConfigured(
+        f"SPANWISE_RATE_LIMIT must be a number of requests a minute, not {_rate_limit}"
+    )
+RATE_LIMIT = int(_rate_limit)
 MEDIA_ROOT = DATA_DIR / "uploads"
 
 TEMPLATES = [

@@ -7,6 +7,22 @@ for (const select of document.querySelectorAll(".filters select")) {
   select.addEventListener("change", () => select.form.requestSubmit());
 }
 
+// Ask before a step that one stray tap would otherwise take.
+for (const form of document.querySelectorAll("form[data-confirm]")) {
+  form.addEventListener("submit", (event) => {
+    if (!confirm(form.dataset.confirm)) event.preventDefault();
+  });
+}
+
+// Enter presses a form's first button. In a part with a button of its own, it must press that one.
+for (const part of document.querySelectorAll("[data-own-button]")) {
+  part.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing || !event.target.matches("input")) return;
+    event.preventDefault();
+    part.querySelector("button").click();
+  });
+}
+
 // A double tap in gloves must not record a fitting twice.
 document.addEventListener("submit", (event) => {
   const form = event.target;

@@ -1,0 +1,73 @@
+"""The results as Markdown tables, with each missed target in bold."""
+
+from collections.abc import Iterable, Sequence
+from statistics import median
+
+from benchmarks.scale.served import Plant
+from benchmarks.scale.work import OTHERS, TARGETED, Work
+
+MOST_GROWTH, MOST_WORKER_MIB, MOST_BARE_INSERTS = 1.3, 120, 8
+Pair = Sequence[float]
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [head, ["---"] * len(head), *rows]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def against(value: float, most: float | None, places: int = 1) -> str:
+    text = f"{value:.{places}f}"
+    return f"**{text}**" if most is not None and value > most else text
+
+
+def requests(plants: Sequence[Plant], sizes: Sequence[str]) -> str:
+    def times(work: Work) -> Pair:
+        return [median(plant.times_ms[work.name]) for plant in plants]
+
+    def queries(work: Work) -> str:
+        return against(max(plant.queries[work.name] for plant in plants), work.most_queries, 0)
+
+    def targeted(work: Work) -> list[object]:
+        small, large = times(work)
+        floors = against(small / times(work.floor)[0], work.most_floors) if work.floor else ""
+        growth = against(large / small, MOST_GROWTH, 2)
+        return [
+            work.name,
+            f"{small:.1f}",
+            floors,
+            work.most_floors or "",
+            queries(work),
+            f"{large:.1f}",
+            growth,
+        ]
+
+    small, large = (f"ms at {size}" for size in sizes)
+    others = ([work.name, *(f"{ms:.0f}" for ms in times(work)), queries(work)] for work in OTHERS)
+    return "\n".join(
+        [
+            table(
+                ["Request", small, "× floor", "Target", "Queries", large, "Growth"], map(targeted, TARGETED)
+            ),
+            table(["Request without a target", small, large, "Queries"], others),
+        ]
+    )
+
+
+def jobs(sizes: Sequence[str], *, sweep: Pair, bare: Pair, imported: Pair, export: Pair, worker: Pair) -> str:
+    def row(name: str, pair: Pair, places: int, growth: float) -> list[str]:
+        return [name, *(f"{value:,.{places}f}" for value in pair), against(growth, MOST_GROWTH, 2)]
+
+    slower = (against(floor / rate, MOST_BARE_INSERTS) for floor, rate in zip(bare, imported, strict=True))
+    rows = [
+        row("Sweep with nothing due, ms", sweep, 1, sweep[1] / sweep[0]),
+        row("Floor: bare insert, rows a second", bare, 0, bare[0] / bare[1]),
+        row("Import, rows a second", imported, 0, imported[0] / imported[1]),
+        [f"Import, × floor (target {MOST_BARE_INSERTS})", *slower, ""],
+        row("Export, peak MiB", export, 0, export[1] / export[0]),
+        [
+            f"Web worker, peak MiB (target {MOST_WORKER_MIB})",
+            *(against(mib, MOST_WORKER_MIB, 0) for mib in worker),
+            "",
+        ],
+    ]
+    return table(["Work", *sizes, "Growth"], rows)

@@ -1,0 +1,80 @@
+"""The requests that are timed, and their targets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+Drive = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Call:
+    path: str
+    # Must be in the answer or its redirect, so that no error page is ever timed.
+    expected: str
+    body: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Work:
+    name: str
+    call: Callable[[Drive], Call]
+    floor: "Work | None" = None
+    most_floors: float | None = None
+    most_queries: int | None = None
+    drives: str = "any"
+    empties_cache: bool = False
+
+
+def _reading(drive: Drive, share: float, verdict: str) -> Call:
+    body = {"drive": drive["id"], "method": "gauge", "tension_n": drive["tension_n"] * share}
+    return Call("/api/v1/measurements/", f'"verdict":"{verdict}"', body)
+
+
+def _page(path: str, expected: str = "</html>") -> Callable[[Drive], Call]:
+    return lambda _drive: Call(path, expected)
+
+
+def _search(path: str, text: str, expected: str) -> Call:
+    return Call(f"{path}?{urlencode({'q': text})}", expected)
+
+
+READ = Work("Floor: one row", lambda drive: Call(f"/api/v1/floor/{drive['id'] % 1000 + 1}/", "SPB"))
+LIST = Work("Floor: list of 50", _page("/api/v1/floor/", "F-49"))
+TARGETED = (
+    READ,
+    LIST,
+    Work(
+        "Scan to drive",
+        lambda drive: Call("/api/v1/scans/", drive["code"], {"text": drive["uri"]}),
+        READ,
+        2,
+        5,
+    ),
+    # Each due drive is first found too low, and then found good.
+    Work("Reading that raises an alert", lambda drive: _reading(drive, 0.7, "low"), READ, 4, drives="due"),
+    Work("Reading that ends check and alert", lambda drive: _reading(drive, 1, "ok"), READ, 4, drives="due"),
+    Work("List of 50 drives", _page("/api/v1/drives/", "set_values"), LIST, 2.5),
+    Work("Drive page", lambda drive: Call(f"/drives/{drive['id']}/", 'id="reading"'), READ, 5, 12),
+    Work("Today's work", _page("/", "By area"), READ, 5, 12),
+    Work("Search: a code", lambda drive: _search("/search/", drive["code"], f"/{drive['id']}/"), READ, 5, 12),
+    Work(
+        "Search: a machine's name",
+        lambda drive: _search("/drives/", drive["machine"], "<tbody>"),
+        READ,
+        5,
+        12,
+    ),
+    Work("Search: a common word", lambda _drive: _search("/drives/", "pump", "Pump "), READ, 5, 12),
+)
+OTHERS = (
+    Work("Today's work, counted anew", _page("/", "By area"), empties_cache=True),
+    Work("Overdue drives", _page("/drives/?state=overdue", "Overdue")),
+    Work("Machines", _page("/machines/")),
+    Work("Health check", _page("/healthz", '"mail": "ok"')),
+    Work("Belt store", _page("/store/", "SPB")),
+    Work("Rounds", _page("/rounds/", "Kiln")),
+    Work("Forecast list", _page("/forecast/")),
+    Work("Offline download", _page("/api/v1/offline/drives/", "service_tension_n")),
+)

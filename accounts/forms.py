@@ -7,6 +7,7 @@ from django.contrib.auth import forms as auth_forms
 from django.contrib.auth import password_validation
 from django.core.cache import cache
 from django.core.exceptions import ValidationError
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import may_manage
@@ -67,6 +68,12 @@ class ResetForm(auth_forms.PasswordResetForm):
         if not cache.add(f"reset:{digest(email.lower())}", True, RESET_MAIL_INTERVAL.total_seconds()):
             return []
         return list(User.objects.filter(email__iexact=email, is_active=True))
+
+    def send_mail(self, *args: Any, **kwargs: Any) -> None:
+        """In the account's language, or in the request's until it has one."""
+        _subject, _body, context, *_addresses = args
+        with translation.override(context["user"].language or translation.get_language()):
+            super().send_mail(*args, **kwargs)
 
     def clean(self) -> dict[str, Any] | None:
         if not settings.MAIL_IS_SET_UP:

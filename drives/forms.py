@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from accounts.forms import time_zone_field
 from accounts.models import Role, Site, User
@@ -80,7 +81,7 @@ class InputsForm(Form):
         super().__init__(*args, **kwargs)
         self.fields |= _with_help(fields_for(Drive, INPUT_FIELDS))
         choices = [
-            ("", _("Standard")),
+            ("", pgettext_lazy("belt family", "Standard")),
             *(
                 (slug, _("Own profile") if slug == "own" else family.name)
                 for slug, family in families().items()

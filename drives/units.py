@@ -102,7 +102,7 @@ def number_text(value: float, name: str, rounding: Rounding = "nearest") -> str:
     text = f"{value:z.{places}f}"
     if unit.trims_zeros and "." in text:
         text = text.rstrip("0").rstrip(".")
-    return _localised(text)
+    return localised(text)
 
 
 def quantity_text(value: float | None, name: str, rounding: Rounding = "nearest") -> str:
@@ -118,7 +118,7 @@ def input_text(value: float, name: str = "") -> str:
     unit = unit_of(name)
     shown = unit.from_metric(value)
     places = next((places for places in range(10) if unit.to_metric(round(shown, places)) == value), 10)
-    text = _localised(f"{shown:z.{places}f}")
+    text = localised(f"{shown:z.{places}f}")
     return f"{text}0" if _is_ambiguous(text) else text
 
 
@@ -139,5 +139,6 @@ def _is_ambiguous(text: str) -> bool:
     return bool(re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}[{grouping}][0-9]{{3}}", text))
 
 
-def _localised(text: str) -> str:
+def localised(text: str) -> str:
+    """Text whose points are all decimal points, with the reader's decimal mark."""
     return text.replace(".", get_format("DECIMAL_SEPARATOR"))

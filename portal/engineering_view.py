@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from drives.engineering import DriveInputs, describe_belt, show_working
-from drives.units import quantity_text
+from drives.units import localised, quantity_text
 from drives.wording import notice_text, worded
 from portal.drawing import draw
 from portal.force_diagram import force_diagram
@@ -19,12 +19,17 @@ def set_values_context(values: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _formula_text(formula: str) -> str:
+    """Beside a decimal comma, a semicolon parts a function's arguments."""
+    return formula if localised(".") == "." else localised(formula.replace(", ", "; "))
+
+
 def working_context(inputs: Mapping[str, Any]) -> dict[str, Any]:
     steps = [
         {
             "title": worded(step.title),
-            "formula": step.formula,
-            "substituted": step.substituted,
+            "formula": _formula_text(step.formula),
+            "substituted": _formula_text(step.substituted),
             "result": quantity_text(step.result, step.result_name),
             "source": step.source and worded(step.source),
         }

@@ -1,6 +1,7 @@
 """Tags that every page may use."""
 
 from datetime import date, datetime
+from typing import Any
 
 from django import template
 from django.templatetags.static import static
@@ -8,11 +9,21 @@ from django.utils import dateformat, timezone
 from django.utils.html import format_html
 from django.utils.timesince import timesince, timeuntil
 from django.utils.translation import gettext as _
-from django.utils.translation import pgettext
+from django.utils.translation import npgettext_lazy, pgettext
 
 from accounts.models import Site
 
 register = template.Library()
+
+# Django's own words stand alone. After "in" and "ago", German needs the dative.
+_SPANS: Any = {
+    "year": npgettext_lazy("after in or ago", "%(num)d year", "%(num)d years", "num"),
+    "month": npgettext_lazy("after in or ago", "%(num)d month", "%(num)d months", "num"),
+    "week": npgettext_lazy("after in or ago", "%(num)d week", "%(num)d weeks", "num"),
+    "day": npgettext_lazy("after in or ago", "%(num)d day", "%(num)d days", "num"),
+    "hour": npgettext_lazy("after in or ago", "%(num)d hour", "%(num)d hours", "num"),
+    "minute": npgettext_lazy("after in or ago", "%(num)d minute", "%(num)d minutes", "num"),
+}
 
 
 @register.simple_tag
@@ -40,8 +51,8 @@ def relative(moment: datetime) -> str:
     if abs(seconds) < 60:
         return _("now")
     if seconds > 0:
-        return _("in %(span)s") % {"span": timeuntil(moment, depth=1)}
-    return _("%(span)s ago") % {"span": timesince(moment, depth=1)}
+        return _("in %(span)s") % {"span": timeuntil(moment, time_strings=_SPANS, depth=1)}
+    return _("%(span)s ago") % {"span": timesince(moment, time_strings=_SPANS, depth=1)}
 
 
 def _format(moment: date | None, site: Site | None, pattern: str) -> str:

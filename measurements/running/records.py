@@ -10,8 +10,10 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, User
+from accounts.templatetags.interface import when
 from drives.models import Machine
 from drives.register import locked_drive
+from drives.units import localised
 from measurements.clock import require_past
 from measurements.models.running import METER_KINDS, RunningEntry, RunningKind
 from measurements.running.evidence import events_of, meters_of, standing_event
@@ -131,10 +133,9 @@ def _meter_fault(first: RunningEntry | None, second: RunningEntry | None) -> str
 
 
 def _named(entry: RunningEntry) -> str:
-    local = entry.at.astimezone(entry.machine.site.zone)
     return _("%(hours)s h on %(time)s") % {
-        "hours": f"{entry.meter_h:.10g}",
-        "time": f"{local:%Y-%m-%d %H:%M}",
+        "hours": localised(f"{entry.meter_h:.10g}"),
+        "time": when(entry.at, entry.machine.site),
     }
 
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role, user_of
 from accounts.models import Role
+from accounts.templatetags.interface import when
 from config.forms import posted
 from config.pagination import page_of
 from drives.models import Machine
@@ -75,7 +76,7 @@ def void(request: HttpRequest, pk: int, entry_id: UUID) -> HttpResponse:
     if form.attempt(lambda data: void_running(actor=user_of(request), entry=entry, **data)):
         messages.success(request, _("The entry is void."))
         return redirect("running", pk)
-    named = {"entry": entry, "time": f"{timezone.localtime(entry.at):%Y-%m-%d %H:%M}"}
+    named = {"entry": entry, "time": when(entry.at, entry.machine.site)}
     context = {
         "form": form,
         "parent": machine,

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from drives.models import Drive
 from portal.documents.sheet_entries import Choice, Entry, FromDrive, Number, Stored, Text
@@ -145,7 +146,7 @@ _SUPPORT = (
 )
 _GOODS = (
     Text("goods", _("What is conveyed"), _("Such as boards or cartons.")),
-    Choice("goods_corners", _("Corners"), {"round": _("Round"), "sharp": _("Sharp")}),
+    Choice("goods_corners", _("Corners"), {"round": pgettext_lazy("corners", "Round"), "sharp": _("Sharp")}),
     Choice("goods_surface", _("Contact surface"), {"rough": _("Rough"), "smooth": _("Smooth")}),
     Number("goods_length_mm", _("Length")),
     Number("goods_width_mm", _("Width")),

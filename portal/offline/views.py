@@ -8,6 +8,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.templatetags.static import static
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
@@ -22,11 +23,12 @@ def _field_html() -> str:
 
 
 @cache
-def _release() -> str:
-    """Changes with any cached file, which makes browsers install the service worker anew."""
+def _release(language: str) -> str:
+    """Changes with any cached file and the language, which makes browsers install the service worker anew."""
     root = folders.ASSETS / "static"
     files = sorted(path for path in root.rglob("*") if path.suffix in (".js", ".css", ".svg", ".png"))
-    digest = hashlib.sha256(_field_html().encode())
+    with translation.override(language):
+        digest = hashlib.sha256(_field_html().encode())
     for path in files:
         digest.update(path.read_bytes())
     assets = [static(path.relative_to(root).as_posix()) for path in files]
@@ -44,7 +46,8 @@ def field_page(request: HttpRequest) -> HttpResponse:
 @require_safe
 @cache_control(no_cache=True)
 def service_worker(request: HttpRequest) -> HttpResponse:
-    script = f'import {{ serve }} from "{static("js/offline/worker.js")}";\nserve({_release()});\n'
+    release = _release(translation.get_language())
+    script = f'import {{ serve }} from "{static("js/offline/worker.js")}";\nserve({release});\n'
     return HttpResponse(script, content_type="text/javascript")
 
 

@@ -20,6 +20,7 @@ from django.utils.translation import ngettext
 from accounts.access import require_role
 from accounts.models import Role, User
 from config.csv_safety import protect_cell
+from drives.units import localised
 from measurements.models import Message
 from rfid.printing.content import Label
 from rfid.printing.formats import Layout
@@ -108,7 +109,7 @@ def _facts(labels: Sequence[Label], layout: Layout) -> dict[str, Any]:
     return {
         "count": len(labels),
         "stock": layout.stock.name,
-        "size": f"{layout.stock.width:.4g} × {layout.stock.height:.4g} mm",
+        "size": localised(f"{layout.stock.width:.4g} × {layout.stock.height:.4g} mm"),
         "longest": longest,
         "chips": ", ".join(chip for chip, largest in _LARGEST_MESSAGE.items() if longest <= largest),
     }

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from django.utils.translation import gettext as _
 
-from drives.units import US, Unit
+from drives.units import US, Unit, localised
 from spreadsheets.importing.cells import Cell, Number
 from spreadsheets.importing.dates import ORDERS, read_date
 from spreadsheets.importing.findings import Answers, CellError, Problem, Question
@@ -92,8 +92,8 @@ def _decide_decimal(table: Table, numbers: list[tuple[_Place, Written]], convent
         place, number = doubtful[0]
         text = place.saying(_("This number can be read two ways. Which decimal mark does the file use?"))
         choices = [
-            (POINT, _("A point: it is %(value)g") % {"value": number.values[POINT]}),
-            (COMMA, _("A comma: it is %(value)g") % {"value": number.values[COMMA]}),
+            (POINT, _("A point: it is %(value)s") % {"value": localised(f"{number.values[POINT]:g}")}),
+            (COMMA, _("A comma: it is %(value)s") % {"value": localised(f"{number.values[COMMA]:g}")}),
         ]
         conventions.questions.append(Question("decimal", text, choices))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 MAX_MEGABYTES = 50
@@ -81,5 +82,6 @@ def too_large() -> UnreadableError:
 
 def too_many_rows() -> UnreadableError:
     return UnreadableError(
-        _("The file is over the limit of %(limit)s rows. Split it.") % {"limit": f"{MAX_ROWS:,}"}
+        _("The file is over the limit of %(limit)s rows. Split it.")
+        % {"limit": number_format(MAX_ROWS, force_grouping=True)}
     )

@@ -8,10 +8,11 @@ from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from drives.units import shown_in
@@ -35,7 +36,8 @@ class _TakenOverError(Exception):
 def work_on_imports() -> None:
     for job in Import.objects.filter(state__in=WORKING).select_related("owner").order_by("created_at"):
         if _claim(job):
-            with suppress(_TakenOverError), shown_in(job.owner.units):
+            language = job.owner.language or settings.LANGUAGE_CODE
+            with suppress(_TakenOverError), translation.override(language), shown_in(job.owner.units):
                 _work_on(job)
 
 

@@ -160,7 +160,7 @@ def test_a_moving_meter_ends_a_stop_whose_start_nobody_recorded(machine):
 @pytest.mark.parametrize(
     ("text", "meter_h", "cause"),
     [
-        ("01-15 06:00", 99, "backwards, from 100 h on 2025-01-14 06:00"),
+        ("01-15 06:00", 99, "backwards, from 100 h on 14 Jan 2025, 06:00"),
         ("01-13 06:00", 101, "backwards"),
         ("01-15 06:00", 126, "faster than the clock"),
         ("01-13 06:00", 70, "faster than the clock"),

@@ -4,8 +4,8 @@ import hashlib
 import math
 import re
 import threading
-import time
 from collections import OrderedDict
+from time import monotonic
 from typing import Any
 
 from django.conf import settings
@@ -61,7 +61,7 @@ class RateLimit:
             allowances.append(self._heavy)
         for allowance in allowances:
             with self._lock:
-                wait = allowance.take(known or request.META.get("REMOTE_ADDR", ""), time.monotonic())
+                wait = allowance.take(known or request.META.get("REMOTE_ADDR", ""), monotonic())
             if wait:
                 return _too_many(request, allowance.per_minute, math.ceil(wait))
         response = self._get_response(request)

@@ -1,11 +1,15 @@
 """What every list of the API shares: it shows only the user's sites, whatever is asked."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters
 from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import ProhibitNullCharactersValidator
 from django.db.models import QuerySet
 from rest_framework import viewsets
+from rest_framework.exceptions import NotFound
 
 from accounts.access import user_of
 from drives.search import matching
@@ -27,6 +31,23 @@ class SearchFilter(django_filters.CharFilter):
 
 class VisibleViewSet(viewsets.ReadOnlyModelViewSet):
     lookup_value_regex = "[0-9]{1,10}"
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        """The paginator puts a cursor's position into its query unchecked."""
+        paginator: Any = self.paginator
+        if paginator and (cursor := paginator.decode_cursor(self.request)) and cursor.position is not None:
+            name = paginator.get_ordering(self.request, queryset, self)[0].lstrip("-")
+            meta = queryset.model._meta
+            field = meta.pk if name == "pk" else meta.get_field(name)
+            try:
+                ProhibitNullCharactersValidator()(cursor.position)
+                position = field.to_python(cursor.position)
+                field.run_validators(position)
+                if isinstance(position, datetime):
+                    position.astimezone(UTC)
+            except (ValidationError, ValueError, OverflowError) as error:
+                raise NotFound(paginator.invalid_cursor_message) from error
+        return super().paginate_queryset(queryset)
 
     def get_queryset(self) -> QuerySet:
         rows: Any = super().get_queryset()

@@ -1,0 +1,36 @@
+"""The refusals that any route may answer with, added to every operation of the OpenAPI schema."""
+
+from typing import Any
+
+REFUSALS = {
+    "400": "Bad input. Messages are listed under the names of their fields; `detail` concerns the whole request.",
+    "401": "No login, or a token that is unknown or revoked.",
+    "403": "The user's role does not allow this.",
+    "404": "There is no such row or page, or it belongs to a site that the user cannot see.",
+    "406": "The route cannot answer in a type that `Accept` names.",
+    "409": "`X-Spanwise-User` names another user than the one who is logged in.",
+    "413": "The request is larger than the limit.",
+    "415": "The route does not take this `Content-Type`.",
+    "429": "Too many requests.",
+}
+SCHEMAS = {
+    "Refusal": {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]},
+    "BadInput": {"type": "object", "additionalProperties": {}, "minProperties": 1},
+}
+RETRY_AFTER = {"description": "Seconds until the next request is taken.", "schema": {"type": "integer"}}
+
+
+def add_refusals(result: dict[str, Any], **context: Any) -> dict[str, Any]:
+    result["components"]["schemas"] |= SCHEMAS
+    result["components"]["responses"] = {f"Refused{status}": _response(status) for status in REFUSALS}
+    for operations in result["paths"].values():
+        for operation in operations.values():
+            for status in REFUSALS:
+                operation["responses"].setdefault(status, {"$ref": f"#/components/responses/Refused{status}"})
+    return result
+
+
+def _response(status: str) -> dict[str, Any]:
+    schema = {"$ref": f"#/components/schemas/{'BadInput' if status == '400' else 'Refusal'}"}
+    response = {"description": REFUSALS[status], "content": {"application/json": {"schema": schema}}}
+    return response | {"headers": {"Retry-After": RETRY_AFTER}} if status == "429" else response

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.core.paginator import Page, Paginator
@@ -20,4 +21,13 @@ class Cursor(CursorPagination):
 
 
 def page_of(request: HttpRequest, rows: QuerySet) -> Page:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    """Reads one row more than it shows, instead of counting them all. So it knows no total."""
+    paginator, asked = Paginator(rows, PAGE_SIZE), request.GET.get("page") or "1"
+    if re.fullmatch("[1-9][0-9]{0,8}", asked):
+        start = (int(asked) - 1) * PAGE_SIZE
+        found = list(rows[start : start + PAGE_SIZE + 1])
+        if found or not start:
+            vars(paginator)["count"] = start + len(found)
+            return Page(found[:PAGE_SIZE], int(asked), paginator)
+    # There is no such page. Finding the nearest takes the count.
+    return paginator.get_page(asked)

@@ -45,7 +45,7 @@ class Machine(models.Model):
     objects = SiteQuerySet["Machine"].as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["site", "area", "name"])]
+        indexes = [models.Index(fields=["site", "area", "name"]), models.Index(fields=["area", "name"])]
 
     def __str__(self) -> str:
         return self.name

@@ -132,6 +132,20 @@ class DriveSerializer(RetirableSerializer):
         ]
         read_only_fields = ["retired_at"]
 
+    def to_representation(self, drive: Drive) -> dict[str, Any]:
+        """Written out, because building and walking 45 fields costs more than the query."""
+        return {
+            "id": drive.pk,
+            "code": drive.code,
+            "machine": drive.machine_id,
+            "site": drive.site_id,
+            **{name: getattr(drive, name) for name in ("notes", *INPUT_FIELDS, *POLICY_FIELDS)},
+            "revision": drive.revision.number,
+            "set_values": self.get_set_values(drive),
+            "retired_at": drive.retired_at
+            and serializers.DateTimeField().to_representation(drive.retired_at),
+        }
+
     @extend_schema_field(SetValuesSerializer)
     def get_set_values(self, drive: Drive) -> dict[str, Any]:
         return public_set_values(drive.revision.set_values)

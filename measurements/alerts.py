@@ -1,9 +1,10 @@
 """A drive's open alerts follow its newest readings. The caller holds the drive's lock."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 from django.utils import timezone
 
 from accounts.access import require_role
@@ -17,10 +18,19 @@ from measurements.methods.slip import is_critical_slip
 from measurements.models import Alert, AlertKind, AlertStatus, Method, Occasion, Reading, Verdict
 
 
-def reconcile_alerts(drive: Drive) -> None:
-    wanted = _readings_in_alert(drive)
+def reconcile_alerts(drive: Drive, *, of_fitted_set: Iterable[Reading] | None = None) -> None:
+    """A caller that has just read the fitted set's readings hands them over, which saves two queries."""
+    faults = Faults()
+    if not drive.retired_at:
+        for each in _since_belts_changed(drive) if of_fitted_set is None else of_fitted_set:
+            faults.note(each)
+    wanted: dict[str, Reading] = {_kind_of(fault): fault for fault in faults.readings}
     now = timezone.now()
-    for alert in drive.alerts.filter(resolved_at=None):
+    stored = list(drive.alerts.filter(Q(resolved_at=None) | Q(reading__in=faults.readings)))
+    resolved = {(alert.kind, alert.reading_id): alert for alert in stored if alert.resolved_at}
+    for alert in stored:
+        if alert.resolved_at:
+            continue
         reading = wanted.pop(alert.kind, None)
         if reading is None:
             alert.status, alert.resolved_at, alert.escalate_at = AlertStatus.RESOLVED, now, None
@@ -30,14 +40,13 @@ def reconcile_alerts(drive: Drive) -> None:
             alert.reading = reading
             alert.save()
     for kind, reading in wanted.items():
-        escalate_at = now + timedelta(hours=drive.site.escalate_after_h)
         # A reading that is the newest again, as after a void, reopens its alert: nobody is told twice.
-        alert, _ = drive.alerts.update_or_create(
-            kind=kind,
-            reading=reading,
-            defaults={"status": AlertStatus.OPEN, "resolved_at": None, "escalate_at": escalate_at},
-            create_defaults={"raised_at": reading.measured_at, "escalate_at": escalate_at},
+        alert = resolved.get((kind, reading.pk)) or Alert(
+            drive=drive, kind=kind, reading=reading, raised_at=reading.measured_at
         )
+        alert.status, alert.resolved_at = AlertStatus.OPEN, None
+        alert.escalate_at = now + timedelta(hours=drive.site.escalate_after_h)
+        alert.save()
         notices.announce_alert(alert)
 
 
@@ -55,18 +64,13 @@ def acknowledge_alert(*, actor: User | None, alert: Alert) -> Alert:
     return Alert.objects.get(pk=alert.pk)
 
 
-def _readings_in_alert(drive: Drive) -> dict[str, Reading]:
+def _since_belts_changed(drive: Drive) -> Iterable[Reading]:
     """Readings of belts that have since been replaced or taken off say nothing about the drive."""
-    if drive.retired_at:
-        return {}
     readings = drive.readings.filter(voided_at=None).order_by(*Reading.ORDER)
     changes = [
         moment for moment in drive.belt_sets.aggregate(Max("fitted_at"), Max("removed_at")).values() if moment
     ]
-    faults = Faults()
-    for reading in readings.filter(measured_at__gte=max(changes)) if changes else readings:
-        faults.note(reading)
-    return {_kind_of(reading): reading for reading in faults.readings}
+    return readings.filter(measured_at__gte=max(changes)) if changes else readings
 
 
 def _kind_of(reading: Reading) -> AlertKind:

@@ -12,7 +12,7 @@ from accounts.access import user_of
 from accounts.models import Site
 from config.forms import Form
 from drives.models import BeltSet, Drive, Machine
-from drives.search import matching
+from drives.search import areas_of, matching
 from measurements.models import Alert, Check, CheckStatus
 
 Rows = TypeVar("Rows", bound=QuerySet)
@@ -34,13 +34,8 @@ class PlaceFilter(Form):
             site_field.widget = forms.HiddenInput()
 
     def offer_areas(self) -> None:
-        areas = (
-            Machine.objects.visible_to(self.user)
-            .exclude(area="")
-            .order_by("area")
-            .values_list("area", "area")
-        )
-        self.fields["area"].widget.choices = [("", _("All areas")), *areas.distinct()]
+        areas = [(area, area) for area in areas_of(self.sites)]
+        self.fields["area"].widget.choices = [("", _("All areas")), *areas]
 
     def in_place(self, rows: Rows, *, site: str, area: str) -> Rows:
         if not self.is_valid():

@@ -63,11 +63,9 @@ def record_visit(*, actor: User | None, drive: Drive, entries: Sequence[Entry]) 
             readings[-1].save(force_insert=True)
         except IntegrityError:
             raise _id_in_use() from None
-    for belt_set in belt_sets:
-        if belt_set:
-            reschedule(drive, belt_set)
+    replayed = {belt_set.removed_at: reschedule(drive, belt_set) for belt_set in belt_sets if belt_set}
     if belt_sets:
-        reconcile_alerts(drive)
+        reconcile_alerts(drive, of_fitted_set=replayed.get(None))
     return Recorded(readings, is_retry=not belt_sets)
 
 

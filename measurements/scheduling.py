@@ -1,7 +1,6 @@
 """Keeping the stored checks equal to the plan. The caller holds the drive's lock."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import datetime
 
 from django.utils import timezone
@@ -20,11 +19,7 @@ def readings_of(drive: Drive, belt_set: BeltSet) -> list[Reading]:
     readings = drive.readings.filter(voided_at=None, measured_at__gte=belt_set.fitted_at)
     if belt_set.removed_at:
         readings = readings.filter(measured_at__lt=belt_set.removed_at)
-    return list(
-        readings.order_by(*Reading.ORDER).only(
-            "drive", "measured_at", "stage", "method", "verdict", "tension_n"
-        )
-    )
+    return list(readings.order_by(*Reading.ORDER))
 
 
 def forecast_for(drive: Drive, belt_set: BeltSet, readings: Sequence[Reading]) -> Forecast | None:
@@ -65,7 +60,8 @@ def _window_of(
     return opens_at, max(due_at, check.moved_due_at or due_at)
 
 
-def reschedule(drive: Drive, belt_set: BeltSet) -> None:
+def reschedule(drive: Drive, belt_set: BeltSet) -> list[Reading]:
+    """Returns the readings that it replayed."""
     stored = {(check.kind, check.sequence): check for check in belt_set.checks.all()}
 
     def window(kind: str, sequence: int, anchor_at: datetime) -> tuple[datetime, datetime]:
@@ -97,6 +93,7 @@ def reschedule(drive: Drive, belt_set: BeltSet) -> None:
                 check.kind, check.sequence, *window_as_it_was, CheckStatus.CANCELLED, timezone.now()
             )
             _store(check, cancelled)
+    return readings
 
 
 def reschedule_fitted_set(drive: Drive) -> None:
@@ -143,7 +140,7 @@ def _bush_check_status(
 
 
 def _store(check: Check, planned: PlannedCheck) -> None:
-    values = asdict(planned)
+    values = vars(planned)
     is_new = check.pk is None
     if not is_new and all(getattr(check, name) == value for name, value in values.items()):
         return

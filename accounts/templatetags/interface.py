@@ -1,6 +1,7 @@
 """Tags that every page may use."""
 
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 from django import template
@@ -28,6 +29,11 @@ _SPANS: Any = {
 
 @register.simple_tag
 def icon(name: str) -> str:
+    return _icon(name)
+
+
+@cache
+def _icon(name: str) -> str:
     return format_html(
         '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name
     )

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.core.management import call_command
+from django.core.management import call_command, load_command_class
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -116,7 +116,8 @@ def import_rate(rows: int) -> float:
         writer.writeheader()
         writer.writerows(lines)
     del lines
-    seconds = _seconds(lambda: call_command("import_drives", path, stdout=io.StringIO()))
+    command = load_command_class("spreadsheets", "import_drives")
+    seconds = _seconds(lambda: call_command(command, path, stdout=io.StringIO()))
     if Check.objects.count() - before < rows:
         raise RuntimeError("The import did not give each drive a check.")
     return rows / seconds

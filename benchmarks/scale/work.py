@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
+from uuid import uuid4
 
 Drive = dict[str, Any]
 
@@ -28,7 +29,12 @@ class Work:
 
 
 def _reading(drive: Drive, share: float, verdict: str) -> Call:
-    body = {"drive": drive["id"], "method": "gauge", "tension_n": drive["tension_n"] * share}
+    body = {
+        "id": str(uuid4()),
+        "drive": drive["id"],
+        "method": "gauge",
+        "tension_n": drive["tension_n"] * share,
+    }
     return Call("/api/v1/measurements/", f'"verdict":"{verdict}"', body)
 
 

@@ -44,6 +44,8 @@ class Alert(models.Model):
                 fields=["drive", "kind"], condition=models.Q(resolved_at=None), name="one_open_alert"
             )
         ]
+        # Today's work lists the oldest open ones, without a walk through years of resolved ones.
+        indexes = [models.Index(fields=["id"], condition=models.Q(resolved_at=None), name="open_alerts")]
 
     def __str__(self) -> str:
         return self.get_kind_display()

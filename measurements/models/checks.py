@@ -67,6 +67,10 @@ class Check(models.Model):
             models.Index(fields=["status", "due_at"]),
             models.Index(fields=["status", "opens_at"]),
             models.Index(fields=["notify_at"]),
+            # Says whether a drive is due without a look at its closed checks.
+            models.Index(
+                fields=["drive", "opens_at", "due_at"], condition=models.Q(status="open"), name="open_checks"
+            ),
         ]
 
     def __str__(self) -> str:

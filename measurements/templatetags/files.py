@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import template
-from django.db.models import Prefetch, prefetch_related_objects
 from django.urls import reverse
 
 from accounts.models import Role, User
@@ -16,9 +15,11 @@ LISTED_ROWS = 4
 
 def _files_of(drive: Drive) -> list[DriveFile]:
     """One query for a whole page, however many of its records ask."""
-    newest_first = DriveFile.objects.select_related("added_by").order_by("-added_at", "pk")
-    prefetch_related_objects([drive], Prefetch("files", newest_first))
-    return list(drive.files.all())
+    if "shown_files" not in vars(drive):
+        newest_first = drive.files.select_related("added_by").order_by("-added_at", "pk")
+        vars(drive)["shown_files"] = list(newest_first)
+    files: list[DriveFile] = vars(drive)["shown_files"]
+    return files
 
 
 @register.simple_tag

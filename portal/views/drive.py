@@ -11,16 +11,16 @@ from django.utils.http import urlencode
 from accounts.access import require_role, user_of
 from accounts.models import Role
 from config.forms import posted
-from drives.models import BeltSet, Drive
+from drives.models import BeltSet, Drive, Revision
 from drives.pages import drive_for
 from measurements.forms import OptionForm, VisitForm
 from measurements.methods import scales_for
-from measurements.models import CheckStatus, Verdict
+from measurements.models import CheckStatus, Reading, Verdict
 from measurements.planning import VISIT_LENGTH
 from measurements.presentation import ShownReading, setting_for
 from measurements.readings import record_visit
 from measurements.scheduling import forecast_for
-from measurements.views import newest_readings, shown_to
+from measurements.views import shown_to
 from portal.engineering_view import set_values_context
 from portal.history_chart import history_chart
 from portal.rounds.rounds import current_round
@@ -47,10 +47,8 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         query = request.GET.dict() | {"saved": str(visit.readings[-1].pk)}
         return redirect(f"{drive.get_absolute_url()}?{urlencode(query)}")
 
-    readings = shown_to(
-        request, list(newest_readings(drive.readings.all())[:CHARTED_READINGS]), drive.site_id
-    )
-    revisions = list(drive.revisions.select_related("created_by").order_by("-number")[:LISTED_ROWS])
+    revisions = _newest_revisions(drive)
+    readings = shown_to(request, _charted_readings(drive, revisions), drive.site_id)
     saved = next((shown for shown in readings if str(shown.reading.pk) == request.GET.get("saved")), None)
     valid = [shown.reading for shown in reversed(readings) if not shown.reading.voided_at]
     forecast = forecast_for(drive, fitted, valid) if fitted and not drive.retired_at else None
@@ -78,6 +76,23 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         **_round_step(request, drive),
     }
     return render(request, "portal/drive.html", context)
+
+
+def _newest_revisions(drive: Drive) -> list[Revision]:
+    if drive.revision.number == 1:
+        return [drive.revision]
+    return list(drive.revisions.select_related("created_by").order_by("-number")[:LISTED_ROWS])
+
+
+def _charted_readings(drive: Drive, revisions: list[Revision]) -> list[Reading]:
+    """They share the page's revisions. A join would bring and decode the set values once for each."""
+    newest = drive.readings.select_related("recorded_by").order_by(*Reading.ORDER).reverse()
+    readings = list(newest[:CHARTED_READINGS])
+    known = {revision.pk: revision for revision in revisions}
+    known |= Revision.objects.in_bulk({reading.revision_id for reading in readings} - set(known))
+    for reading in readings:
+        reading.revision = known[reading.revision_id]
+    return readings
 
 
 def _awaits_adjustment(readings: list[ShownReading], fitted: BeltSet | None, now: datetime) -> bool:

@@ -3,7 +3,8 @@ from dataclasses import dataclass
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q, QuerySet, TextField, Value
+from django.db.models.functions import Concat
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -23,28 +24,36 @@ from rfid.scans import scan
 class DriveRow:
     drive: Drive
     next_check: Check | None
-    alert: Alert | None
+    in_alert: bool
 
 
 def with_details(drives: QuerySet[Drive]) -> QuerySet[Drive]:
-    return drives.select_related("site", "machine", "revision")
+    return drives.select_related("site", "machine", "revision").only(
+        *("code", "retired_at", "site__name", "site__timezone", "machine__name", "machine__area"),
+        *("revision__inputs", "revision__set_values"),
+    )
 
 
 def drive_rows(drives: Iterable[Drive]) -> list[DriveRow]:
     drives = list(drives)
-    waiting = Check.objects.filter(drive__in=drives, status=CheckStatus.OPEN).order_by("-due_at")
-    next_checks = {check.drive_id: check for check in waiting}
-    alerts = {alert.drive_id: alert for alert in Alert.objects.filter(drive__in=drives, resolved_at=None)}
-    return [DriveRow(drive, next_checks.get(drive.pk), alerts.get(drive.pk)) for drive in drives]
+    ids = [drive.pk for drive in drives]
+    waiting = Check.objects.filter(drive__in=ids, status=CheckStatus.OPEN).order_by("-due_at")
+    next_checks = {check.drive_id: check for check in waiting.only("drive", "status", "opens_at", "due_at")}
+    in_alert = set(Alert.objects.filter(drive__in=ids, resolved_at=None).values_list("drive", flat=True))
+    return [DriveRow(drive, next_checks.get(drive.pk), drive.pk in in_alert) for drive in drives]
 
 
 def drive_list(request: HttpRequest) -> HttpResponse:
     filters = DriveFilter(request)
     filters.offer_areas()
-    page = page_of(request, with_details(filters.drives()))
-    return render(
-        request, "portal/drive_list.html", {"filters": filters, "page": page, "rows": drive_rows(page)}
-    )
+    drives = filters.drives()
+    if filters.cleaned_data.get("q"):
+        # The same order, but sorting the matches. PostgreSQL would else walk all codes until it meets some.
+        drives = drives.order_by(Concat("code_key", Value(""), output_field=TextField()), "site_id")
+    page = page_of(request, drives.values_list("pk", flat=True))
+    detailed = with_details(Drive.objects.visible_to(filters.user)).in_bulk(list(page))
+    rows = drive_rows(detailed[pk] for pk in page if pk in detailed)
+    return render(request, "portal/drive_list.html", {"filters": filters, "page": page, "rows": rows})
 
 
 def search(request: HttpRequest) -> HttpResponse:
@@ -72,8 +81,12 @@ def _is_part_of_a_name(request: HttpRequest, text: str) -> bool:
 def machine_list(request: HttpRequest) -> HttpResponse:
     filters = MachineFilter(request)
     filters.offer_areas()
-    in_service = Count("drives", filter=Q(drives__retired_at=None))
-    page = page_of(request, filters.machines().select_related("site").annotate(drive_count=in_service))
+    page = page_of(request, filters.machines().select_related("site"))
+    # Counted for this page alone: an annotation would count for every machine before the page is cut.
+    in_service = Drive.objects.filter(machine__in=list(page), retired_at=None)
+    counts = dict(in_service.values_list("machine").annotate(Count("pk")))
+    for machine in page:
+        machine.drive_count = counts.get(machine.pk, 0)
     return render(request, "portal/machine_list.html", {"filters": filters, "page": page})
 
 

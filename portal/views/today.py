@@ -1,14 +1,19 @@
 """Today's work: open alerts, and the checks that are overdue, due or about to open."""
 
 from collections import Counter, defaultdict
-from datetime import timedelta
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from hashlib import sha256
+from itertools import starmap
 from typing import Any
 
-from django.db.models import Count, QuerySet
+from django.core.cache import cache
+from django.db.models import Count, QuerySet, Value
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from accounts.models import Role
 from drives.models import Drive
 from measurements.filters import PlaceFilter
 from measurements.messaging.recipients import own_checks
@@ -16,7 +21,23 @@ from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
 
 LISTED, LOOK_AHEAD = 15, timedelta(days=7)
+# Counting takes time in proportion to the work that waits, so large counts are kept for a while.
+MOST_COUNTED_ANEW, COUNTS_KEPT_SECONDS = 1000, 60
 _AREA = "drive__machine__area"
+
+
+@dataclass(frozen=True)
+class ListedCheck:
+    drive_id: int
+    code: str
+    machine: str
+    area: str
+    kind: str
+    opens_at: datetime
+    due_at: datetime
+
+    def __str__(self) -> str:
+        return str(CheckKind(self.kind).label)
 
 
 def waiting_checks(request: HttpRequest, place: PlaceFilter) -> QuerySet[Check]:
@@ -37,19 +58,22 @@ def today(request: HttpRequest) -> HttpResponse:
     place, now = PlaceFilter(request), timezone.now()
     waiting = waiting_checks(request, place)
     work: dict[str, QuerySet] = {
-        "alert": open_alerts(place).select_related("reading__revision").order_by("pk"),
+        "alert": open_alerts(place),
         "overdue": waiting.filter(due_at__lt=now),
         "due": waiting.filter(opens_at__lte=now, due_at__gte=now),
     }
-    by_area: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for state, rows in work.items():
-        for area, count in rows.order_by().values_list(_AREA).annotate(Count("drive", distinct=True)):
-            by_area[area][state] = count
+    key = _counts_key(request, place)
+    kept = cache.get(key)
+    by_area = kept or _count_by_area(work)
+    totals = sum(by_area.values(), Counter[str]())
+    if not kept and totals.total() > MOST_COUNTED_ANEW:
+        cache.set(key, by_area, COUNTS_KEPT_SECONDS)
     context = {
         "place": place,
         "by_area": sorted(by_area.items()),
-        "totals": sum(by_area.values(), Counter[str]()),
-        "alerts": [(alert, ShownReading(alert.reading)) for alert in work["alert"][:LISTED]],
+        "totals": totals,
+        "counts_may_lag": bool(kept),
+        "alerts": _first_alerts(work["alert"]),
         "overdue": _one_per_drive(work["overdue"]),
         "due": _one_per_drive(work["due"]),
         "upcoming": _one_per_drive(
@@ -60,9 +84,40 @@ def today(request: HttpRequest) -> HttpResponse:
     return render(request, "portal/today.html", context)
 
 
-def _one_per_drive(checks: QuerySet[Check]) -> list[Check]:
+def _counts_key(request: HttpRequest, place: PlaceFilter) -> str:
+    """All that the counts depend on, so that only users who see the same rows share them."""
+    own = (place.user.pk, place.user.site_ids(Role.PLANNER)) if request.GET.get("mine") else None
+    scope = (sorted(place.sites), place.is_valid() and place.cleaned_data, own)
+    return f"today:{sha256(ascii(scope).encode()).hexdigest()}"
+
+
+def _count_by_area(work: dict[str, QuerySet]) -> dict[str, Counter[str]]:
+    first, *others = (
+        rows.order_by().values_list(_AREA, Value(state)).annotate(Count("drive", distinct=True))
+        for state, rows in work.items()
+    )
+    by_area: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for area, state, count in first.union(*others, all=True):
+        by_area[area][state] = count
+    return dict(by_area)
+
+
+def _first_alerts(alerts: QuerySet[Alert]) -> list[tuple[Alert, ShownReading]]:
+    alerts = alerts.select_related(None).select_related("drive__machine", "reading__revision")
+    shown = alerts.only(
+        *("kind", "status", "acknowledged_at", "drive__code", "drive__machine__name", _AREA),
+        *("reading__method", "reading__values", "reading__measured_at", "reading__revision__set_values"),
+        *("reading__target_n", "reading__band_low_n", "reading__band_high_n"),
+    )
+    return [(alert, ShownReading(alert.reading)) for alert in shown.order_by("pk")[:LISTED]]
+
+
+def _one_per_drive(checks: QuerySet[Check]) -> list[ListedCheck]:
     """One visit settles all of a drive's open tension checks, so the drive is listed once."""
-    first: dict[tuple[int, bool], Check] = {}
-    for check in checks[: LISTED * 3]:
+    rows = checks.values_list(
+        "drive_id", "drive__code", "drive__machine__name", _AREA, "kind", "opens_at", "due_at"
+    )
+    first: dict[tuple[int, bool], ListedCheck] = {}
+    for check in starmap(ListedCheck, rows[: LISTED * 3]):
         first.setdefault((check.drive_id, check.kind == CheckKind.TAPER_BUSH), check)
     return list(first.values())[:LISTED]

@@ -25,7 +25,7 @@ _EMPTY: tuple[Any, ...] = (None, "", [], {})
 
 def snapshot(row: models.Model) -> Snapshot:
     """The row's editable values as JSON, without a query."""
-    return {name: _plain(getattr(row, field.attname)) for name, field in _fields(type(row)).items()}
+    return {name: _plain(getattr(row, field.attname)) for name, field in _fields(row._meta.model).items()}
 
 
 def version(row: models.Model, *others: Any) -> str:

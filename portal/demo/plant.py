@@ -42,7 +42,7 @@ def set_passwords() -> str:
     """One for all, different in every data folder, and right even after a restore from another."""
     password = salted_hmac("demo", "password", algorithm="sha256").hexdigest()[:10]
     # With a fixed salt the hash stays the same, so a restart logs nobody out.
-    hashed = make_password(password, salt=salted_hmac("demo", "salt", algorithm="sha256").hexdigest())
+    hashed = make_password(password, salt=salted_hmac("demo", "salt", algorithm="sha256").hexdigest()[:32])
     User.objects.filter(username__in=USERNAMES).update(password=hashed)
     return password
 

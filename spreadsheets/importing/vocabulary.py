@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from django.utils import translation
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -39,6 +40,10 @@ class Field:
     def title(self) -> str:
         return str(capfirst(self.label))
 
+    def label_in(self, language: str) -> str:
+        with translation.override(language):
+            return str(self.label)
+
 
 @dataclass(frozen=True)
 class Meaning:
@@ -66,9 +71,10 @@ class Vocabulary:
             )
             for header in each.german.split("|"):
                 meanings[key_of(header)] = Meaning(each, is_german=True)
-            for header in (str(each.label), bare, *each.english.split("|")):
+            for header in (each.label_in("en"), bare, *each.english.split("|")):
                 meanings.setdefault(key_of(header), Meaning(each))
         for each in self.fields.values():
+            meanings.setdefault(key_of(each.label_in("de")), Meaning(each, is_german=True))
             meanings[key_of(each.name)] = Meaning(each, next(iter(UNITS.get(ending_of(each.name), [""]))))
         for header, unit in (
             ("hp", "hp"),

@@ -73,7 +73,10 @@ async function followLogin() {
 async function start() {
   document.addEventListener("submit", prepareForm);
   // Without a certificate that the browser trusts there is no offline mode, and the portal works as ever.
-  navigator.serviceWorker.register("/service-worker.js", { type: "module", updateViaCache: "none" }).catch(() => {});
+  // A new address installs the worker anew, which caches the field page in the new language.
+  const worker = `/service-worker.js?language=${document.documentElement.lang}`;
+  const isFromCache = isFieldPage && navigator.serviceWorker.controller;
+  if (!isFromCache) navigator.serviceWorker.register(worker, { type: "module", updateViaCache: "none" }).catch(() => {});
   if (!isFieldPage) await followLogin();
   onChange(showStatus);
   await showStatus();

@@ -1,9 +1,10 @@
+import re
 from collections.abc import Callable
 from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import TypeVar
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import Resolver404, resolve
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -17,6 +18,8 @@ POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
+# Longer than a database's integers.
+_HUGE_ID = re.compile(r"/[0-9]{19,}/")
 _REAL_SCHEME = "spanwise.real_scheme"
 
 
@@ -61,6 +64,8 @@ def refuse_bad_requests(get_response: Handler) -> Handler:
         # PostgreSQL cannot compare text that holds a NUL.
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             return refusal(request, _("The address holds a NUL character."), status=400)
+        if _HUGE_ID.search(request.path):
+            raise Http404
         return get_response(request)
 
     return middleware

@@ -1,6 +1,8 @@
-"""The refusals that any route may answer with, added to every operation of the OpenAPI schema."""
+"""What drf-spectacular cannot see: the refusals of every route, and patterns that text must not match."""
 
 from typing import Any
+
+from drf_spectacular import openapi
 
 REFUSALS = {
     "400": "Bad input. Messages are listed under the names of their fields; `detail` concerns the whole request.",
@@ -9,6 +11,7 @@ REFUSALS = {
     "404": "There is no such row or page, or it belongs to a site that the user cannot see.",
     "406": "The route cannot answer in a type that `Accept` names.",
     "409": "`X-Spanwise-User` names another user than the one who is logged in.",
+    "412": "The row has changed since the ETag in `If-Match` was read.",
     "413": "The request is larger than the limit.",
     "415": "The route does not take this `Content-Type`.",
     "429": "Too many requests.",
@@ -20,12 +23,21 @@ SCHEMAS = {
 RETRY_AFTER = {"description": "Seconds until the next request is taken.", "schema": {"type": "integer"}}
 
 
+class AutoSchema(openapi.AutoSchema):
+    def _insert_field_validators(self, field: Any, schema: dict[str, Any]) -> None:
+        super()._insert_field_validators(field, schema)
+        if "pattern" in schema and any(getattr(each, "inverse_match", False) for each in field.validators):
+            # Ours forbid one class of characters, which the library would state as required.
+            schema["pattern"] = f"^[^{schema['pattern'].removeprefix('[')}+$"
+
+
 def add_refusals(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     result["components"]["schemas"] |= SCHEMAS
     result["components"]["responses"] = {f"Refused{status}": _response(status) for status in REFUSALS}
     for operations in result["paths"].values():
         for operation in operations.values():
-            for status in REFUSALS:
+            conditional = any(each["name"] == "If-Match" for each in operation.get("parameters", ()))
+            for status in (status for status in REFUSALS if conditional or status != "412"):
                 operation["responses"].setdefault(status, {"$ref": f"#/components/responses/Refused{status}"})
     return result
 

@@ -105,7 +105,9 @@ class DriveFileViewSet(VisibleViewSet):
         file, is_new = add_file(actor=user_of(request), **data)
         return Response(DriveFileSerializer(file).data, 201 if is_new else 200)
 
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(
+        responses={(200, "*/*"): OpenApiTypes.BINARY, 410: {"$ref": "#/components/schemas/Refusal"}}
+    )
     @action(detail=True, content_negotiation_class=AnyAccept)
     def download(self, request: Request, pk: str) -> HttpResponseBase:
         """The file as it was uploaded; 410 once it is removed."""

@@ -18,8 +18,8 @@ POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
-# Longer than a database's integers.
-_HUGE_ID = re.compile(r"/[0-9]{19,}/")
+# Longer than a database's integers. In the API, 32 digits may be a UUID.
+_HUGE_ID = re.compile(r"^(?!/api/v1/[\w-]+/[0-9]{32}/).*/[0-9]{19,}/")
 _REAL_SCHEME = "spanwise.real_scheme"
 
 

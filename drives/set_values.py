@@ -1,7 +1,7 @@
 """From a drive's inputs to its stored set values."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from datetime import datetime
 from typing import Any
 
@@ -9,6 +9,8 @@ from accounts.models import User
 from drives.engineering import DriveInputs, calculate
 from drives.models import Drive, Revision
 from drives.wording import as_field_error
+
+_PLAIN = (float, int, str, type(None))
 
 
 def work_out(inputs: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,10 +43,10 @@ def _given(inputs: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _as_json(value: Any) -> Any:
-    if isinstance(value, float | int | str | None):
+    if isinstance(value, _PLAIN):
         return value
     if is_dataclass(value):
-        return {field.name: _as_json(getattr(value, field.name)) for field in fields(value)}
+        return {name: _as_json(getattr(value, name)) for name in value.__dataclass_fields__}
     if isinstance(value, Mapping):
         return {key: _as_json(item) for key, item in value.items()}
     return [_as_json(item) for item in value]

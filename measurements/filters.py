@@ -18,11 +18,17 @@ from measurements.models import Alert, Check, CheckStatus
 Rows = TypeVar("Rows", bound=QuerySet)
 
 
+class FilterSelect(forms.Select):
+    """Django's own renders two templates for each option, and a plant may have hundreds of areas."""
+
+    template_name = "measurements/_filter_select.html"
+
+
 class PlaceFilter(Form):
     """Site and area. A value that is not valid matches nothing."""
 
-    site = forms.TypedChoiceField(label=_("Site"), coerce=int, required=False)
-    area = forms.CharField(label=_("Area"), required=False, widget=forms.Select)
+    site = forms.TypedChoiceField(label=_("Site"), coerce=int, required=False, widget=FilterSelect)
+    area = forms.CharField(label=_("Area"), required=False, widget=FilterSelect)
 
     def __init__(self, request: HttpRequest) -> None:
         super().__init__(request.GET)
@@ -70,6 +76,7 @@ class DriveFilter(MachineFilter):
     state = forms.ChoiceField(
         label=_("State"),
         required=False,
+        widget=FilterSelect,
         choices=[
             ("", _("In service")),
             ("alert", _("In alert")),

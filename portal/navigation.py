@@ -46,9 +46,9 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     if not isinstance(user, User):
         return {"demo": settings.DEMO}
-    links = []
+    links, roles = [], {role for role in Role if user.has_role_anywhere(role)}
     for destination in DESTINATIONS:
-        if user.has_role_anywhere(destination.least):
+        if destination.least in roles:
             url = reverse(destination.route)
             current = request.path == url if url == "/" else request.path.startswith(url)
             links.append({"to": destination, "url": url, "current": current})
@@ -57,7 +57,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "demo": settings.DEMO,
         "mail_is_set_up": settings.MAIL_IS_SET_UP,
         "health": recent_health,
-        "administers_somewhere": user.has_role_anywhere(Role.ADMIN),
-        "records_somewhere": user.has_role_anywhere(Role.TECHNICIAN),
-        "plans_somewhere": user.has_role_anywhere(Role.PLANNER),
+        "administers_somewhere": Role.ADMIN in roles,
+        "records_somewhere": Role.TECHNICIAN in roles,
+        "plans_somewhere": Role.PLANNER in roles,
     }

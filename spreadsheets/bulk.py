@@ -1,7 +1,9 @@
 """Inserting many rows without the ORM's work for each value, which costs more than the database's."""
 
+import gc
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC
 from itertools import islice
 from operator import itemgetter
@@ -17,6 +19,19 @@ _SQLITE: dict[str, Callable[[Any], Any]] = {
     "DateTimeField": lambda moment: str(moment.astimezone(UTC).replace(tzinfo=None)),
     "UUIDField": lambda value: value.hex,
 }
+
+
+_USUAL_THRESHOLDS = gc.get_threshold()
+
+
+@contextmanager
+def rare_garbage_collection() -> Iterator[None]:
+    """An import keeps nearly all that it makes. Searching that for garbage took a sixth of its time."""
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:

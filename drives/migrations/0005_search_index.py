@@ -1,11 +1,12 @@
 """Written by hand: on PostgreSQL, a trigram index for finding drives by any part of a name."""
 
 import logging
+from typing import Any
 
 from django.db import DatabaseError, migrations, transaction
 
 
-def add_index(apps, editor):
+def add_index(apps: Any, editor: Any) -> None:
     if editor.connection.vendor != "postgresql":
         return
     try:
@@ -16,7 +17,7 @@ def add_index(apps, editor):
         logging.getLogger(__name__).warning("Search will work without its index, and more slowly: %s", error)
 
 
-def remove_index(apps, editor):
+def remove_index(apps: Any, editor: Any) -> None:
     editor.execute("DROP INDEX IF EXISTS drive_search")
 
 

@@ -16,7 +16,7 @@ from measurements.messaging.notices import DUE_SOON
 from measurements.models import Check, CheckKind
 from measurements.planning import plan_checks
 from measurements.scheduling import check_window, reschedule
-from spreadsheets.bulk import batches, insert
+from spreadsheets.bulk import batches, insert, rare_garbage_collection
 from spreadsheets.importing.drive_lines import DriveLine
 from spreadsheets.importing.findings import OutdatedError, Progress
 from spreadsheets.importing.plans import NEW, Plan
@@ -36,6 +36,7 @@ class MachineChanges:
         self.versions[machine.pk] = audit.version(machine, machine.running_version)
 
 
+@rare_garbage_collection()
 @transaction.atomic
 def store_drives(*, plan: Plan, lines: list[DriveLine], machines: MachineChanges, progress: Progress) -> None:
     actor, done = plan.actor, 0

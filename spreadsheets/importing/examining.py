@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 
 from accounts.access import require_role_anywhere
 from accounts.models import Role, User
+from spreadsheets.bulk import rare_garbage_collection
 from spreadsheets.importing.conventions import decide
 from spreadsheets.importing.drive_plan import DrivePlan
 from spreadsheets.importing.findings import Answers, Problem, Progress, Question, QuestionError, unreported
@@ -30,6 +31,7 @@ class Examination:
     plan: Plan | None = None
 
 
+@rare_garbage_collection()
 def examine(
     *, actor: User | None, kind: str, content: bytes, answers: Answers, progress: Progress = unreported
 ) -> Examination:

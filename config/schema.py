@@ -25,10 +25,11 @@ RETRY_AFTER = {"description": "Seconds until the next request is taken.", "schem
 
 class AutoSchema(openapi.AutoSchema):
     def _insert_field_validators(self, field: Any, schema: dict[str, Any]) -> None:
-        super()._insert_field_validators(field, schema)
-        if "pattern" in schema and any(getattr(each, "inverse_match", False) for each in field.validators):
+        super()._insert_field_validators(field, schema)  # type: ignore[no-untyped-call]
+        text = schema.get("oneOf", [schema])[0]  # where it may be blank, that is the second choice
+        if "pattern" in text and any(getattr(each, "inverse_match", False) for each in field.validators):
             # Ours forbid one class of characters, which the library would state as required.
-            schema["pattern"] = f"^[^{schema['pattern'].removeprefix('[')}+$"
+            text["pattern"] = f"^[^{text['pattern'].removeprefix('[')}+$"
 
 
 def add_refusals(result: dict[str, Any], **context: Any) -> dict[str, Any]:

@@ -58,15 +58,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Times Spanwise against a floor, at two sizes of plant.")
     parser.add_argument("--quick", action="store_true", help="a tenth of the data, and fewer requests")
     quick = parser.parse_args().quick
-    sizes, turns = ((1000, 10_000), 40) if quick else ((10_000, 100_000), 200)
+    sizes, turns = ((1000, 10_000), 20) if quick else ((10_000, 100_000), 100)
     with ExitStack() as stack:
         progress("Making up the plant")
         plants = start_plants(stack, sizes)
         progress("Timing the sweep and the requests")
         sweep = [plant.job("idle_sweep_ms", 5 * turns) for plant in plants]
         time_requests(plants, TARGETED, warm_up=16, turns=turns)
+        memory = {"after the requests with a target": [peak_mib(plant.server.pid) for plant in plants]}
         time_requests(plants, OTHERS, warm_up=1, turns=7)
-        worker = [peak_mib(plant.server.pid) for plant in plants]
+        memory["after all requests"] = [peak_mib(plant.server.pid) for plant in plants]
         progress("Exporting and importing")
         export = [plant.job("export_mib") for plant in plants]
         bare, imported = [], []
@@ -83,7 +84,7 @@ def main() -> None:
         )
     )
     print(report.requests(plants, names))
-    print(report.jobs(names, sweep=sweep, bare=bare, imported=imported, export=export, worker=worker))
+    print(report.jobs(names, sweep=sweep, bare=bare, imported=imported, export=export, worker=memory))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The results as Markdown tables, with each missed target in bold."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
 
 from benchmarks.scale.served import Plant
@@ -53,7 +53,9 @@ def requests(plants: Sequence[Plant], sizes: Sequence[str]) -> str:
     )
 
 
-def jobs(sizes: Sequence[str], *, sweep: Pair, bare: Pair, imported: Pair, export: Pair, worker: Pair) -> str:
+def jobs(
+    sizes: Sequence[str], *, sweep: Pair, bare: Pair, imported: Pair, export: Pair, worker: Mapping[str, Pair]
+) -> str:
     def row(name: str, pair: Pair, places: int, growth: float) -> list[str]:
         return [name, *(f"{value:,.{places}f}" for value in pair), against(growth, MOST_GROWTH, 2)]
 
@@ -64,10 +66,8 @@ def jobs(sizes: Sequence[str], *, sweep: Pair, bare: Pair, imported: Pair, expor
         row("Import, rows a second", imported, 0, imported[0] / imported[1]),
         [f"Import, × floor (target {MOST_BARE_INSERTS})", *slower, ""],
         row("Export, peak MiB", export, 0, export[1] / export[0]),
-        [
-            f"Web worker, peak MiB (target {MOST_WORKER_MIB})",
-            *(against(mib, MOST_WORKER_MIB, 0) for mib in worker),
-            "",
-        ],
     ]
+    for moment, pair in worker.items():
+        peaks = (against(mib, MOST_WORKER_MIB, 0) for mib in pair)
+        rows.append([f"Web worker {moment}, peak MiB (target {MOST_WORKER_MIB})", *peaks, ""])
     return table(["Work", *sizes, "Growth"], rows)

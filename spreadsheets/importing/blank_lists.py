@@ -3,9 +3,6 @@
 import io
 
 from django.utils.translation import gettext as _
-from openpyxl import Workbook
-from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter
 
 _TEXT, _NUMBER, _DATE = "@", "General", "yyyy-mm-dd"
 # Header, cell format, example.
@@ -56,6 +53,11 @@ def blank_csv(kind: str, *, us_units: bool = False) -> bytes:
 
 
 def blank_workbook(kind: str, *, us_units: bool = False) -> bytes:
+    # Not at the top: openpyxl takes 12 MiB, and few requests need it.
+    from openpyxl import Workbook
+    from openpyxl.styles import Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = kind.capitalize(), "B2"

@@ -6,7 +6,6 @@ from datetime import datetime
 from itertools import islice
 
 from django.utils.translation import gettext as _
-from openpyxl.utils import get_column_letter
 
 from drives.identifiers import fold
 from spreadsheets.importing.cells import Cell, Row, Sheet
@@ -26,7 +25,6 @@ from spreadsheets.importing.findings import (
 from spreadsheets.importing.numbers import ALL_UNITS, unit_named
 from spreadsheets.importing.text_files import text_sheet
 from spreadsheets.importing.vocabulary import Field, Meaning, Vocabulary, split_unit
-from spreadsheets.importing.workbooks import workbook_sheets
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -40,6 +38,8 @@ class Column:
 
     @property
     def letter(self) -> str:
+        from openpyxl.utils import get_column_letter
+
         return get_column_letter(self.index + 1)
 
     def __str__(self) -> str:
@@ -89,6 +89,9 @@ def open_table(content: bytes, vocabulary: Vocabulary, answers: Answers) -> Tabl
         return sum(bool(header in answers.columns or vocabulary.meaning_of(header)) for header in headers)
 
     if content.startswith(b"PK\x03\x04"):
+        # openpyxl takes 12 MiB, which a server that reads no workbook is spared.
+        from spreadsheets.importing.workbooks import workbook_sheets
+
         sheets = workbook_sheets(content)
     else:
         text, encoding = decode(content, answers.encoding)

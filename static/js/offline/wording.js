@@ -58,5 +58,7 @@ export function checked(value, name, [least, most]) {
 }
 
 export function timeText(time) {
-  return new Date(time).toLocaleString(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short" });
+  // Day first and 24 hours, as on the portal's own pages.
+  const language = document.documentElement.lang;
+  return new Date(time).toLocaleString(language === "en" ? "en-GB" : language, { dateStyle: "medium", timeStyle: "short" });
 }

@@ -1,6 +1,7 @@
 """What every form of the portal shares."""
 
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from django import forms
@@ -90,7 +91,18 @@ class EditForm(Form):
         return signing.dumps(self.stored_values(), salt=self.OPENED, compress=True)
 
 
-class LocalTimeField(forms.DateTimeField):
+class UtcTimeField(forms.DateTimeField):
+    """Gives UTC, because PostgreSQL refuses an offset of 16 hours or more."""
+
+    def to_python(self, value: Any) -> datetime | None:
+        moment: datetime | None = super().to_python(value)
+        try:
+            return moment and moment.astimezone(UTC)
+        except OverflowError as error:
+            raise ValidationError(self.error_messages["invalid"], code="invalid") from error
+
+
+class LocalTimeField(UtcTimeField):
     """A time of day in the active zone, which is the site's."""
 
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")

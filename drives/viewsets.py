@@ -1,6 +1,6 @@
 """What every list of the API shares: it shows only the user's sites, whatever is asked."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import django_filters
@@ -12,6 +12,7 @@ from rest_framework import viewsets
 from rest_framework.exceptions import NotFound
 
 from accounts.access import user_of
+from config.forms import UtcTimeField
 from drives.search import matching
 
 
@@ -22,6 +23,10 @@ class IdFilter(django_filters.Filter):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, min_value=0, max_value=2**31 - 1, **kwargs)
+
+
+class TimeFilter(django_filters.IsoDateTimeFilter):
+    field_class = UtcTimeField
 
 
 class SearchFilter(django_filters.CharFilter):
@@ -43,8 +48,8 @@ class VisibleViewSet(viewsets.ReadOnlyModelViewSet):
                 ProhibitNullCharactersValidator()(cursor.position)
                 position = field.to_python(cursor.position)
                 field.run_validators(position)
-                if isinstance(position, datetime):
-                    position.astimezone(UTC)
+                if isinstance(position, datetime) and position.utcoffset():
+                    raise ValueError("Our cursors are in UTC.")
             except (ValidationError, ValueError, OverflowError) as error:
                 raise NotFound(paginator.invalid_cursor_message) from error
         return super().paginate_queryset(queryset)

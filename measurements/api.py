@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from accounts.access import user_of
 from drives.models import BeltSet, Drive
-from drives.viewsets import IdFilter, SearchFilter, VisibleViewSet, validated
+from drives.viewsets import IdFilter, SearchFilter, TimeFilter, VisibleViewSet, validated
 from measurements import serializers
 from measurements.alerts import acknowledge_alert
 from measurements.fitting import amend_belt_set, fit_belts
@@ -25,7 +25,7 @@ class RecordFilter(django_filters.FilterSet):
 
 
 class ReadingFilter(RecordFilter):
-    since = django_filters.IsoDateTimeFilter("measured_at", "gte")
+    since = TimeFilter("measured_at", "gte")
 
     class Meta:
         model = Reading

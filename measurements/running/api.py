@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from accounts.access import user_of
 from accounts.serializers import Careful, OffsetTimeField, VisibleRelation
 from drives.models import Machine
-from drives.viewsets import IdFilter, VisibleViewSet, validated
+from drives.viewsets import IdFilter, TimeFilter, VisibleViewSet, validated
 from measurements.models.running import RunningEntry, RunningKind
 from measurements.running.records import record_running, void_running
 from measurements.serializers import ReasonSerializer
@@ -36,7 +36,7 @@ class NewRunningEntrySerializer(Careful):
 class RunningEntryFilter(django_filters.FilterSet):
     machine = IdFilter("machine_id")
     site = IdFilter("machine__site_id")
-    since = django_filters.IsoDateTimeFilter("at", "gte")
+    since = TimeFilter("at", "gte")
 
     class Meta:
         model = RunningEntry

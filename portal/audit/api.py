@@ -7,7 +7,7 @@ from rest_framework import serializers
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import AuditAction, AuditEntry, Role
 from accounts.serializers import OffsetTimeField
-from drives.viewsets import IdFilter, VisibleViewSet
+from drives.viewsets import IdFilter, TimeFilter, VisibleViewSet
 
 
 class AuditEntrySerializer(serializers.ModelSerializer):
@@ -42,8 +42,8 @@ class AuditFilter(django_filters.FilterSet):
     kind = django_filters.CharFilter()
     row_id = django_filters.CharFilter()
     action = django_filters.ChoiceFilter(choices=AuditAction.choices)
-    since = django_filters.IsoDateTimeFilter("at", "gte")
-    until = django_filters.IsoDateTimeFilter("at", "lt")
+    since = TimeFilter("at", "gte")
+    until = TimeFilter("at", "lt")
 
     def by_site(self, entries: QuerySet, name: str, site_id: int) -> QuerySet:
         return entries.filter(Q(site=site_id) | Q(former_site=site_id))

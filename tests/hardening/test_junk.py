@@ -14,7 +14,7 @@ JUNK = ["9" * 30, "-1", "1e400", "nan", "²", "a\0b", "0001-01-01", "9999-12-31T
 HIDDEN = (
     "page q site machine drive area id ids uid data belt family format kind status next part sort from to"
 )
-POSITIONS = ["abc", "9" * 30, "\0", "", "0001-01-01 00:00:00+23:00", "2025-13-45 00:00:00+00:00"]
+POSITIONS = ["abc", "9" * 30, "\0", "", "2025-01-01 00:00:00+23:00", "2025-13-45 00:00:00+00:00"]
 EXTREMES = {
     "date-time": ["0001-01-01T00:00:00+23:00", "0001-01-02T00:00:00Z", "9999-12-31T23:59:59Z"],
     "date": ["0001-01-01", "9999-12-31"],
@@ -78,6 +78,12 @@ def test_a_huge_id_is_not_found(ids, admin):
     for route in ROUTES:
         if (address := route.template.format(**huge)) != route.template.format(**ids) and "?" not in address:
             assert visitor.ask("post" if route.read == "-" else "get", address).status == 404, address
+
+
+@pytest.mark.parametrize("name", ["measurements", "running-entries", "audit"])
+def test_a_time_filter_takes_any_offset(ids, api, name):
+    assert api.get(f"/api/v1/{name}/", {"since": "2020-01-01T00:00:00+20:28"}).json()["results"]
+    assert api.get(f"/api/v1/{name}/", {"since": "0001-01-01T00:00:00+20:28"}).status_code == 400
 
 
 def test_lists_bear_forged_cursors(ids, api):

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -100,22 +100,11 @@ def judge(
 @transaction.atomic
 def void_reading(*, actor: User | None, reading: Reading, reason: str) -> Reading:
     drive = locked_drive(reading.drive_id)
-    reading = Reading.objects.get(pk=reading.pk)
-    if actor and not may_void(actor, reading, drive.site_id):
-        raise PermissionDenied(_("Only a planner, or the technician who took it, can void a reading."))
-    if not reason.strip():
-        raise ValidationError({"reason": _("Say why the reading is wrong.")})
-    if reading.voided_at is None:
-        reading.voided_at, reading.voided_by, reading.void_reason = timezone.now(), actor, reason
-        reading.save()
+    if reading.void(actor=actor, site_id=drive.site_id, reason=reason):
         if belt_set := belt_set_at(drive, reading.measured_at):
             reschedule(drive, belt_set)
         reconcile_alerts(drive)
     return reading
-
-
-def may_void(user: User, reading: Reading, site_id: int) -> bool:
-    return user.has_role(Role.TECHNICIAN if reading.recorded_by_id == user.pk else Role.PLANNER, site_id)
 
 
 def require_in_service(drive: Drive) -> None:

@@ -19,7 +19,7 @@ from measurements.forms import BeltSetForm, FittingForm, PostponeForm, ReasonFor
 from measurements.models import Reading
 from measurements.postponing import postpone_check
 from measurements.presentation import ShownReading
-from measurements.readings import may_void, void_reading
+from measurements.readings import void_reading
 from measurements.store.stock import lots_for, pick_set
 from measurements.templatetags.check_times import check_time
 
@@ -53,7 +53,7 @@ def belt_set_edit(request: HttpRequest, pk: int, belt_set_id: int) -> HttpRespon
 def void(request: HttpRequest, pk: int, reading_id: UUID) -> HttpResponse:
     drive = drive_for(request, pk, Role.TECHNICIAN)
     reading = get_object_or_404(drive.readings, pk=reading_id)
-    if not may_void(user_of(request), reading, drive.site_id):
+    if not reading.may_be_voided_by(user_of(request), drive.site_id):
         raise PermissionDenied
     form = ReasonForm(posted(request))
     if form.attempt(lambda data: void_reading(actor=user_of(request), reading=reading, **data)):
@@ -82,7 +82,7 @@ def newest_readings(readings: QuerySet[Reading]) -> QuerySet[Reading]:
 
 def shown_to(request: HttpRequest, readings: list[Reading], site_id: int) -> list[ShownReading]:
     user = user_of(request)
-    return [ShownReading(reading, may_void=may_void(user, reading, site_id)) for reading in readings]
+    return [ShownReading(reading, may_void=reading.may_be_voided_by(user, site_id)) for reading in readings]
 
 
 def postpone(request: HttpRequest, pk: int, check_id: int) -> HttpResponse:

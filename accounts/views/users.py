@@ -87,6 +87,7 @@ def account(request: HttpRequest) -> HttpResponse:
 class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
     template_name = "form_page.html"
     success_url = reverse_lazy("account")
+    extra_context = {"cancel_url": success_url}
     success_message = gettext_lazy("Your password is changed.")
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
@@ -112,20 +112,9 @@ def record_finding(
 @transaction.atomic
 def void_record(*, actor: User | None, record: Record, reason: str) -> Record:
     drive = locked_drive(record.drive_id)
-    record.refresh_from_db()
-    if actor and not may_void(actor, record, drive.site_id):
-        raise PermissionDenied(_("Only a planner, or the technician who made it, can void this record."))
-    if not reason.strip():
-        raise ValidationError({"reason": _("Say why the record is wrong.")})
-    if record.voided_at is None:
-        record.voided_at, record.voided_by, record.void_reason = timezone.now(), actor, reason
-        record.save()
+    if record.void(actor=actor, site_id=drive.site_id, reason=reason):
         reschedule_bush_checks(drive)
     return record
-
-
-def may_void(user: User, record: Checklist | Finding, site_id: int) -> bool:
-    return user.has_role(Role.TECHNICIAN if record.recorded_by_id == user.pk else Role.PLANNER, site_id)
 
 
 def with_belt_set(checklists: QuerySet[Checklist]) -> QuerySet[Checklist]:

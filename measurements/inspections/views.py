@@ -26,7 +26,7 @@ from measurements.inspections.presentation import (
     shown_record,
     symptom_text,
 )
-from measurements.inspections.records import may_void, record_checklist, record_finding, void_record
+from measurements.inspections.records import record_checklist, record_finding, void_record
 from measurements.models import Check, CheckKind, Checklist, ChecklistKind, CheckStatus, Finding, Outcome
 
 
@@ -97,13 +97,17 @@ def finding_page(request: HttpRequest, pk: int, record_id: UUID) -> HttpResponse
 
 
 def _record_context(request: HttpRequest, drive: Drive, record: Checklist | Finding) -> dict[str, Any]:
-    return {"drive": drive, "record": record, "may_void": may_void(user_of(request), record, drive.site_id)}
+    return {
+        "drive": drive,
+        "record": record,
+        "may_void": record.may_be_voided_by(user_of(request), drive.site_id),
+    }
 
 
 def void(request: HttpRequest, pk: int, record_id: UUID, records: str) -> HttpResponse:
     drive, user = drive_for(request, pk, Role.TECHNICIAN), user_of(request)
     record = get_object_or_404(getattr(drive, records), pk=record_id)
-    if not may_void(user, record, drive.site_id):
+    if not record.may_be_voided_by(user, drive.site_id):
         raise PermissionDenied
     form = ReasonForm(posted(request))
     if form.attempt(lambda data: void_record(actor=user, record=record, **data)):

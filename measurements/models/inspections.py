@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import SiteQuerySet
 from drives.models import Drive
-from measurements.models.people import person
+from measurements.models.voidable import Voidable
 
 
 class ChecklistKind(models.TextChoices):
@@ -31,19 +31,15 @@ class Outcome(models.TextChoices):
         return {"passed": "ok", "failed": "bad", "incomplete": "warn"}.get(self.value, "")
 
 
-class DriveRecord(models.Model):
-    """Something done at a drive. Only ever voided, never changed."""
+class DriveRecord(Voidable):
+    """Something done at a drive."""
 
     SITE_PATH: ClassVar = "drive__site_id"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     performed_at = models.DateTimeField()
     recorded_at = models.DateTimeField(default=timezone.now)
-    recorded_by = person()
     notes = models.TextField(blank=True)
-    voided_at = models.DateTimeField(null=True, blank=True)
-    voided_by = person()
-    void_reason = models.TextField(blank=True)
 
     class Meta:
         abstract = True

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import SiteQuerySet
 from drives.models import Drive, Revision
-from measurements.models.people import person
+from measurements.models.voidable import Voidable
 
 
 class Stage(models.TextChoices):
@@ -29,8 +29,8 @@ class Verdict(models.TextChoices):
     HIGH = "high", _("Too high")
 
 
-class Reading(models.Model):
-    """One measurement, with the revision and band that judged it. Only ever voided, never changed."""
+class Reading(Voidable):
+    """One measurement, with the revision and band that judged it."""
 
     SITE_PATH: ClassVar = "drive__site_id"
     # In one visit both readings share a time, and "as_found" sorts before "as_left".
@@ -41,7 +41,6 @@ class Reading(models.Model):
     revision = models.ForeignKey(Revision, models.PROTECT, related_name="+", db_index=False)
     measured_at = models.DateTimeField()
     recorded_at = models.DateTimeField(default=timezone.now)
-    recorded_by = person()
     stage = models.CharField(max_length=8, choices=Stage)
     method = models.CharField(max_length=16, choices=Method)
     values = models.JSONField()
@@ -51,9 +50,6 @@ class Reading(models.Model):
     band_low_n = models.FloatField()
     band_high_n = models.FloatField()
     notes = models.TextField(blank=True)
-    voided_at = models.DateTimeField(null=True)
-    voided_by = person()
-    void_reason = models.TextField(blank=True)
 
     objects = SiteQuerySet["Reading"].as_manager()
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import SiteQuerySet
 from drives.models import Machine
-from measurements.models.people import person
+from measurements.models.voidable import Voidable
 
 
 class RunningKind(models.TextChoices):
@@ -20,8 +20,8 @@ class RunningKind(models.TextChoices):
 METER_KINDS = (RunningKind.METER, RunningKind.NEW_METER)
 
 
-class RunningEntry(models.Model):
-    """A start, a stop or what the hour meter showed. Only ever voided, never changed."""
+class RunningEntry(Voidable):
+    """A start, a stop or what the hour meter showed."""
 
     SITE_PATH: ClassVar = "machine__site_id"
 
@@ -31,10 +31,6 @@ class RunningEntry(models.Model):
     at = models.DateTimeField()
     meter_h = models.FloatField(null=True)
     recorded_at = models.DateTimeField(default=timezone.now)
-    recorded_by = person()
-    voided_at = models.DateTimeField(null=True)
-    voided_by = person()
-    void_reason = models.TextField(blank=True)
 
     objects = SiteQuerySet["RunningEntry"].as_manager()
 

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from uuid import UUID, uuid4
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -71,23 +71,11 @@ def record_running(
 @transaction.atomic
 def void_running(*, actor: User | None, entry: RunningEntry, reason: str) -> RunningEntry:
     machine = _locked(entry.machine_id)
-    entry = machine.running_entries.get(pk=entry.pk)
-    if actor and not may_void(actor, entry, machine.site_id):
-        raise PermissionDenied(_("Only a planner, or the technician who made it, can void an entry."))
-    if not reason.strip():
-        raise ValidationError({"reason": _("Say why the entry is wrong.")})
-    if entry.voided_at:
-        return entry
-    if entry.kind == RunningKind.NEW_METER and _meter_fault(*_neighbours(entry)):
-        raise ValidationError(_("The later readings do not fit the old meter. Void them first."))
-    entry.voided_at, entry.voided_by, entry.void_reason = timezone.now(), actor, reason
-    entry.save()
-    _follow(machine)
+    if entry.void(actor=actor, site_id=machine.site_id, reason=reason):
+        if entry.kind == RunningKind.NEW_METER and _meter_fault(*_neighbours(entry)):
+            raise ValidationError(_("The later readings do not fit the old meter. Void them first."))
+        _follow(machine)
     return entry
-
-
-def may_void(user: User, entry: RunningEntry, site_id: int) -> bool:
-    return user.has_role(Role.TECHNICIAN if entry.recorded_by_id == user.pk else Role.PLANNER, site_id)
 
 
 def _locked(machine_id: int) -> Machine:

@@ -4,28 +4,27 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext as _
 
-from accounts.access import require_role, user_of
+from accounts.access import user_of
 from accounts.models import Role
 from accounts.templatetags.interface import when
 from config.forms import posted
 from config.pagination import page_of
-from drives.models import Machine
+from drives.pages import machine_for
 from drives.shifts import DAYS, hours_per_week
 from measurements import plant
 from measurements.forms import ReasonForm
 from measurements.models.running import RunningKind
 from measurements.running.evidence import meters_of
 from measurements.running.forms import PRESETS, EntryForm, ShiftsForm
-from measurements.running.records import may_void, record_running, void_running
+from measurements.running.records import record_running, void_running
 
 
 def hours_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    machine = _machine_for(request, pk, Role.TECHNICIAN if request.method == "POST" else Role.VIEWER)
+    machine = machine_for(request, pk, Role.TECHNICIAN if request.method == "POST" else Role.VIEWER)
     meter = meters_of(machine).last()
     likely = RunningKind.START if machine.stopped_at else RunningKind.METER if meter else None
     form = EntryForm(posted(request), initial={"kind": likely})
@@ -40,7 +39,7 @@ def hours_page(request: HttpRequest, pk: int) -> HttpResponse:
         "meter": meter,
         "form": form,
         "page": page,
-        "rows": [(entry, may_void(user, entry, machine.site_id)) for entry in page],
+        "rows": [(entry, entry.may_be_voided_by(user, machine.site_id)) for entry in page],
         "week": [
             (WEEKDAYS[number], [shift for shift in machine.shifts if shift["day"] == day])
             for number, day in enumerate(DAYS)
@@ -56,7 +55,7 @@ def hours_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def shifts_page(request: HttpRequest, pk: int) -> HttpResponse:
-    machine = _machine_for(request, pk, Role.PLANNER)
+    machine = machine_for(request, pk, Role.PLANNER)
     chosen = PRESETS.get(request.GET.get("preset", ""))
     shifts = chosen[1] if chosen else machine.shifts
     form = ShiftsForm(posted(request), shifts=shifts)
@@ -68,9 +67,9 @@ def shifts_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def void(request: HttpRequest, pk: int, entry_id: UUID) -> HttpResponse:
-    machine = _machine_for(request, pk, Role.TECHNICIAN)
+    machine = machine_for(request, pk, Role.TECHNICIAN)
     entry = get_object_or_404(machine.running_entries, pk=entry_id)
-    if not may_void(user_of(request), entry, machine.site_id):
+    if not entry.may_be_voided_by(user_of(request), machine.site_id):
         raise PermissionDenied
     form = ReasonForm(posted(request))
     if form.attempt(lambda data: void_running(actor=user_of(request), entry=entry, **data)):
@@ -85,11 +84,3 @@ def void(request: HttpRequest, pk: int, entry_id: UUID) -> HttpResponse:
         "action": _("Void entry"),
     }
     return render(request, "form_page.html", context)
-
-
-def _machine_for(request: HttpRequest, pk: int, least: Role) -> Machine:
-    user = user_of(request)
-    machine = get_object_or_404(Machine.objects.visible_to(user).select_related("site"), pk=pk)
-    require_role(user, least, machine.site_id)
-    timezone.activate(machine.site.zone)
-    return machine

@@ -112,7 +112,11 @@ def count(request: HttpRequest, pk: int) -> HttpResponse:
     form = CountForm(posted(request), initial={"quantity": lot.quantity})
     if form.attempt(lambda data: count_lot(actor=user, lot=lot, **data)):
         return redirect(_belt_page(lot))
-    return render(request, "form_page.html", {"form": form, "title": _("Count: %(lot)s") % {"lot": lot}})
+    return render(
+        request,
+        "form_page.html",
+        {"form": form, "title": _("Count: %(lot)s") % {"lot": lot}, "cancel_url": _belt_page(lot)},
+    )
 
 
 def location(request: HttpRequest, pk: int) -> HttpResponse:
@@ -142,5 +146,6 @@ def inspect(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "title": _("Inspect %(name)s") % {"name": place},
         "lead": _("Leave out what does not apply."),
+        "cancel_url": reverse("store-location", args=[place.pk]),
     }
     return render(request, "form_page.html", context)

@@ -1,10 +1,9 @@
 """The audit trail's pages."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -13,22 +12,13 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import ADMIN_KINDS, AuditEntry, Role, Site, User
-from config.forms import Form
+from config.forms import Form, day_field
 from config.pagination import page_of
 from drives.models import Drive
 from drives.pages import drive_for
 from portal.audit.wording import actor_text, kind_label, lines_of
 
 COMMAND_LINE = "command-line"
-
-
-def _day_field(label: Any) -> forms.DateField:
-    return forms.DateField(
-        label=label,
-        required=False,
-        widget=forms.DateInput(attrs={"type": "date"}),
-        validators=[MinValueValidator(date(1970, 1, 1)), MaxValueValidator(date(2999, 12, 31))],
-    )
 
 
 class TrailFilters(Form):
@@ -53,8 +43,8 @@ class TrailFilters(Form):
                 label=_("Kind"), choices=[("", _("All kinds")), *kinds], required=False
             ),
             "person": forms.ChoiceField(label=_("Changed by"), choices=people, required=False),
-            "since": _day_field(_("From")),
-            "until": _day_field(_("To")),
+            "since": day_field(_("From")),
+            "until": day_field(_("To")),
         }
 
     def matching(self) -> QuerySet[AuditEntry]:

@@ -4,14 +4,12 @@ from typing import Any
 
 from django.db.models import Count, Q
 from django.http import Http404, HttpRequest
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from accounts.access import user_of
 from accounts.policy import POLICY_FIELDS
 from config.tables import Column
-from drives.models import BeltSet, Machine
-from drives.pages import drive_for
+from drives.models import BeltSet
+from drives.pages import drive_for, machine_for
 from measurements.filters import DriveFilter, MachineFilter, PlaceFilter
 from measurements.models import Alert, Check, Checklist, Finding, Reading
 from portal.views.lists import listed_sites
@@ -36,7 +34,7 @@ def drives(request: HttpRequest) -> Table:
 
 
 def machine_drives(request: HttpRequest, pk: int) -> Table:
-    return drive_table(_machine(request, pk).drives.all())
+    return drive_table(machine_for(request, pk).drives.all())
 
 
 def records_of_drives(request: HttpRequest, kind: str) -> Table:
@@ -84,12 +82,10 @@ def running_entries(request: HttpRequest, pk: int) -> Table:
         *times("voided_at", site="machine.site"),
         *fields("void_reason"),
     ]
-    rows = _machine(request, pk).running_entries.select_related("recorded_by").order_by("-at", "-recorded_at")
+    rows = (
+        machine_for(request, pk).running_entries.select_related("recorded_by").order_by("-at", "-recorded_at")
+    )
     return Table("operating-hours", columns, rows)
-
-
-def _machine(request: HttpRequest, pk: int) -> Machine:
-    return get_object_or_404(Machine.objects.visible_to(user_of(request)).select_related("site"), pk=pk)
 
 
 def sites(request: HttpRequest) -> Table:

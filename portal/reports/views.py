@@ -6,7 +6,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import slugify
@@ -16,7 +16,7 @@ from django.views.decorators.http import require_safe
 from accounts.access import user_of
 from config.pdf import pdf_response
 from drives.models import Drive, Machine
-from drives.pages import drive_for
+from drives.pages import drive_for, machine_for
 from drives.search import matching
 from portal.documents.frame import paper_for
 from portal.reports.belt_life import belt_life_report
@@ -93,7 +93,7 @@ def drive_record(request: HttpRequest, pk: int, pdf: bool = False, table: str = 
 
 @require_safe
 def machine_record(request: HttpRequest, pk: int, pdf: bool = False, table: str = "") -> HttpResponseBase:
-    machine = get_object_or_404(Machine.objects.visible_to(user_of(request)).select_related("site"), pk=pk)
+    machine = machine_for(request, pk)
     timezone.activate(machine.site.zone)
     return _record(request, machine, None, pdf=pdf, table=table)
 

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -16,7 +17,7 @@ from accounts.models import Role, Site, User
 from config.forms import Form, posted
 from drives.forms import DriveForm, InputsForm, MachineForm, SiteForm
 from drives.models import Drive, Machine
-from drives.pages import drive_for
+from drives.pages import drive_for, machine_for
 from drives.set_values import work_out
 from measurements import plant
 from portal.audit.conflicts import merge_conflicts, turn_to_edit
@@ -27,7 +28,9 @@ def drive_edit(request: HttpRequest, pk: int | None = None, machine_id: int | No
     user = user_of(request)
     with turn_to_edit(request, drive_for(request, pk, Role.PLANNER) if pk else None):
         drive = drive_for(request, pk, Role.PLANNER) if pk else None
-        machine = drive.machine if drive else _machine(user, machine_id)
+        machine = (
+            drive.machine if drive else machine_for(request, machine_id, Role.PLANNER) if machine_id else None
+        )
         require_role_anywhere(user, Role.PLANNER)
         form = DriveForm(posted(request), initial=request.GET.dict(), user=user, drive=drive, machine=machine)
         conflicts = merge_conflicts(form, drive)
@@ -50,8 +53,7 @@ def _save_drive(user: User, drive: Drive | None, machine: Machine | None, data: 
 @require_POST
 def preview(request: HttpRequest, machine_id: int | None = None) -> HttpResponse:
     """The set values of a form that is still being filled in."""
-    machines = Machine.objects.visible_to(user_of(request))
-    hours = {"hours_per_day": get_object_or_404(machines, pk=machine_id).hours_per_day} if machine_id else {}
+    hours = {"hours_per_day": machine_for(request, machine_id).hours_per_day} if machine_id else {}
     form = InputsForm(request.POST)
     values = form.attempt(lambda _data: work_out(form.inputs() | hours))
     context = {"form": form, **(set_values_context(values) if values else {})}
@@ -60,8 +62,8 @@ def preview(request: HttpRequest, machine_id: int | None = None) -> HttpResponse
 
 def machine_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     user = user_of(request)
-    with turn_to_edit(request, _machine(user, pk)):
-        machine = _machine(user, pk)
+    with turn_to_edit(request, machine_for(request, pk, Role.PLANNER) if pk else None):
+        machine = machine_for(request, pk, Role.PLANNER) if pk else None
         require_role_anywhere(user, Role.PLANNER)
         form = MachineForm(posted(request), user=user, machine=machine)
         conflicts = merge_conflicts(form, machine)
@@ -71,7 +73,13 @@ def machine_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect(saved)
     title = _("Edit machine") if machine else _("New machine")
-    context = {"form": form, "title": title, "parent": machine, "conflicts": conflicts}
+    context = {
+        "form": form,
+        "title": title,
+        "parent": machine,
+        "cancel_url": reverse("machines"),
+        "conflicts": conflicts,
+    }
     return render(request, "audit/edit_page.html", context)
 
 
@@ -105,7 +113,7 @@ def drive_retire(request: HttpRequest, pk: int) -> HttpResponse:
 
 def machine_retire(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    machine = _machine(user, pk)
+    machine = machine_for(request, pk, Role.PLANNER)
     lead = _("Its drives are retired with it. Their records stay, and you can bring them back.")
     return _retire(
         request,
@@ -130,14 +138,6 @@ def _retire(request: HttpRequest, row: Any, lead: str, save: Callable[[dict[str,
     if form.attempt(lambda _data: save({"retired": "restore" not in request.POST})):
         return redirect(row)
     return render(request, "portal/retire.html", {"form": form, "row": row, "lead": lead})
-
-
-def _machine(user: User, pk: int | None) -> Machine | None:
-    if pk is None:
-        return None
-    machine = get_object_or_404(Machine.objects.visible_to(user).select_related("site"), pk=pk)
-    require_role(user, Role.PLANNER, machine.site_id)
-    return machine
 
 
 def _site(user: User, pk: int) -> Site:

@@ -6,14 +6,15 @@ from django.core.exceptions import ValidationError
 from django.db.models import Count, Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
 from config.pagination import page_of
-from drives.models import Drive, Machine
+from drives.models import Drive
+from drives.pages import machine_for
 from drives.search import matching
 from measurements.filters import DriveFilter, MachineFilter
 from measurements.models import Alert, Check, CheckStatus
@@ -92,7 +93,7 @@ def machine_list(request: HttpRequest) -> HttpResponse:
 
 def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    machine = get_object_or_404(Machine.objects.visible_to(user).select_related("site"), pk=pk)
+    machine = machine_for(request, pk)
     page = page_of(request, with_details(machine.drives.order_by("code_key")))
     may_plan = user.has_role(Role.PLANNER, machine.site_id)
     context = {"machine": machine, "page": page, "rows": drive_rows(page), "may_plan": may_plan}

@@ -14,7 +14,7 @@ from accounts.models import Role, Site
 from config.errors import refusal
 from config.forms import posted
 from config.pdf import pdf_response
-from drives.models import Machine
+from drives.pages import machine_for
 from drives.units import uses_us_units
 from rfid.models.printing import LabelDesign
 from rfid.printing.content import Label, drive_labels, machine_label
@@ -97,7 +97,7 @@ def _selected_labels(request: HttpRequest) -> list[Label]:
         return drive_labels(selected_drives(request, least=Role.VIEWER))
     if not re.fullmatch("[0-9]{1,10}", machine_id):
         raise Http404
-    return [machine_label(get_object_or_404(Machine.objects.visible_to(user_of(request)), pk=machine_id))]
+    return [machine_label(machine_for(request, int(machine_id)))]
 
 
 def _last_choices(request: HttpRequest) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
@@ -18,7 +19,7 @@ from config.forms import Form, posted
 from config.pagination import page_of
 from drives.identifiers import fold
 from drives.models import Drive, Machine
-from drives.pages import drive_for
+from drives.pages import drive_for, machine_for
 from rfid import register
 from rfid.labels import uri_of
 from rfid.models.tags import Copy, Tag
@@ -110,7 +111,15 @@ def bind(request: HttpRequest) -> HttpResponse:
         return redirect(tag.target)
     title = _("Bind an existing tag") if given or "uid" not in request.GET else _("This tag is not known yet")
     return render(
-        request, "form_page.html", {"form": form, "title": title, "parent": given, "action": _("Bind tag")}
+        request,
+        "form_page.html",
+        {
+            "form": form,
+            "title": title,
+            "parent": given,
+            "cancel_url": reverse("labels"),
+            "action": _("Bind tag"),
+        },
     )
 
 
@@ -118,7 +127,7 @@ def _given_target(request: HttpRequest) -> Drive | Machine | None:
     if (pk := request.GET.get("drive", "")[:10]).isdecimal():
         return drive_for(request, int(pk))
     if (pk := request.GET.get("machine", "")[:10]).isdecimal():
-        return get_object_or_404(Machine.objects.visible_to(user_of(request)), pk=int(pk))
+        return machine_for(request, int(pk))
     return None
 
 

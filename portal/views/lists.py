@@ -65,18 +65,16 @@ def search(request: HttpRequest) -> HttpResponse:
     except ValidationError as error:
         messages.warning(request, error.messages[0])
     else:
-        if (
-            found.drive
-            or found.machine
-            or found.drive_id
-            or (found.uid and not _is_part_of_a_name(request, text))
-        ):
+        if found.drive or found.machine or found.drive_id or (found.uid and _offers_binding(request, text)):
             return redirect(found.url)
     return redirect(f"{reverse('drives')}?{urlencode({'q': text[:200]})}")
 
 
-def _is_part_of_a_name(request: HttpRequest, text: str) -> bool:
-    return "uid" not in request.GET and matching(Drive.objects.visible_to(user_of(request)), text).exists()
+def _offers_binding(request: HttpRequest, text: str) -> bool:
+    """For an unknown UID, unless the text is part of a name or the user cannot bind tags."""
+    user = user_of(request)
+    is_a_name = "uid" not in request.GET and matching(Drive.objects.visible_to(user), text).exists()
+    return not is_a_name and user.has_role_anywhere(Role.TECHNICIAN)
 
 
 def machine_list(request: HttpRequest) -> HttpResponse:

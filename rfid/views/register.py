@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from accounts.access import user_of
+from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, User
 from config.forms import Form, posted
 from config.pagination import page_of
@@ -98,6 +98,7 @@ def may_write(request: HttpRequest, pk: int) -> HttpResponse:
 def bind(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     given = _given_target(request)
+    require_role_anywhere(user, Role.TECHNICIAN)
     form = BindForm(posted(request), initial={"uid": request.GET.get("uid")})
     if given:
         del form.fields["target"]

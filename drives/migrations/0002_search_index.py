@@ -22,5 +22,5 @@ def remove_index(apps: Any, editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("drives", "0004_list_indexes")]
+    dependencies = [("drives", "0001_initial")]
     operations = [migrations.RunPython(add_index, remove_index)]

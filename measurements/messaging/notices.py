@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from accounts.models import User
+from drives.models import Drive
 from measurements import outbox
 from measurements.messaging.digest import digest_time_from
 from measurements.messaging.recipients import Staff, is_mailed
@@ -21,12 +22,13 @@ CHECKS_AT_ONCE = 20_000
 
 
 class _Batch:
-    def __init__(self) -> None:
+    def __init__(self, only: Drive | None = None) -> None:
+        self._only = only
         self.messages: list[Message] = []
         self._staff: dict[int, Staff] = {}
 
     def staff(self, about: Check | Alert) -> Staff:
-        return self._staff.setdefault(about.drive.site_id, Staff(about.drive.site))
+        return self._staff.setdefault(about.drive.site_id, Staff(about.drive.site, self._only))
 
     def tell(
         self,
@@ -52,7 +54,7 @@ class _Batch:
 
 
 def announce_alert(alert: Alert) -> None:
-    batch = _Batch()
+    batch = _Batch(only=alert.drive)
     staff = batch.staff(alert)
     batch.tell(staff.planners + staff.assigned_to(alert.drive), Occasion.ALERT, alert)
     outbox.enqueue(batch.messages)

@@ -21,10 +21,10 @@ def is_mailed(user: User, kind: str, *, in_digest: bool = False) -> bool:
 
 
 class Staff:
-    """One site's people, loaded once for any number of checks."""
+    """One site's people, loaded once for any number of checks, or for `only` one drive."""
 
-    def __init__(self, site: Site) -> None:
-        self.site = site
+    def __init__(self, site: Site, only: Drive | None = None) -> None:
+        self.site, self._only = site, only
 
     @cached_property
     def _technicians(self) -> dict[int, User]:
@@ -40,7 +40,10 @@ class Staff:
 
     @cached_property
     def _assigned(self) -> dict[int | str, int]:
-        rows = Assignment.objects.filter(site=self.site).values_list("drive_id", "area", "user_id")
+        assignments = Assignment.objects.filter(site=self.site)
+        if self._only:
+            assignments = assignments.filter(Q(drive=self._only) | Q(drive=None))
+        rows = assignments.values_list("drive_id", "area", "user_id")
         return {drive_id or area: user_id for drive_id, area, user_id in rows}
 
     def assigned_to(self, drive: Drive) -> list[User]:

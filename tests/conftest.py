@@ -20,13 +20,15 @@ pytest_plugins = [
 
 
 def pytest_collection_modifyitems(config, items):
-    """The pass on PostgreSQL leaves out the tests that never touch Django's test database."""
+    """The pass on PostgreSQL leaves out the tests that never touch Django's test database, or test a browser."""
     if connection.vendor == "postgresql":
         config.hook.pytest_deselected(items=[item for item in items if not _uses_database(item)])
         items[:] = filter(_uses_database, items)
 
 
 def _uses_database(item):
+    if "browser" in item.fixturenames:
+        return False
     fixtures = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
     return bool(fixtures or item.get_closest_marker("django_db"))
 

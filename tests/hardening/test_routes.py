@@ -8,6 +8,8 @@ from tests.hardening.rows import SECRET
 from tests.hardening.walking import ROUTES, Visitor
 from tests.plant import FAN, make_drive, make_machine, make_site, make_user
 
+pytestmark = pytest.mark.route_walk
+
 RANKS = ["anyone", "viewer", "technician", "planner", "admin", "global", "owner", "nobody"]
 REFUSED = {401, 403, 404}
 

@@ -3,6 +3,8 @@ import pytest
 from accounts.tokens import issue_token
 from tests.hardening.fuzzing import fuzz
 
+pytestmark = pytest.mark.fuzzing
+
 
 @pytest.fixture
 def unlimited(settings):

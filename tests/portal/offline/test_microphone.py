@@ -10,7 +10,7 @@ def test_the_microphone_works_offline(listening_page, network, machine, slack_hz
     phone.log_in()
     network.is_up = False
     phone.open(drive.get_absolute_url())
-    phone.press("Measure with the microphone")
+    phone.press("Use the microphone")
     phone.shows("from three plucks that agree")
     phone.press("Save")
     phone.shows("Too low", ".verdict")

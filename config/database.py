@@ -1,8 +1,9 @@
 """Bringing the database up to date before a command uses it."""
 
 import hashlib
+import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from django.conf import settings
@@ -32,9 +33,13 @@ def refuse_newer(loader: MigrationLoader) -> None:
 
 @contextmanager
 def migration_lock(*, shared: bool = False) -> Iterator[None]:
-    """On PostgreSQL, one process at a time changes the schema, and none during a backup."""
+    """One process at a time changes the schema, and on PostgreSQL none during a backup."""
     if connection.vendor != "postgresql":
-        yield
+        # An empty database as the lock: it works on every system, and a crash releases it.
+        with closing(sqlite3.connect(settings.DATA_DIR / "migration.lock", timeout=3600)) as lock:
+            if not shared:
+                lock.execute("BEGIN EXCLUSIVE")
+            yield
         return
     mode = "_shared" if shared else ""
     with connection.cursor() as cursor:
@@ -49,10 +54,11 @@ def migration_lock(*, shared: bool = False) -> Iterator[None]:
 
 def migrate(*, upgrade: bool = True) -> None:
     """Sets a blank database up, and with `upgrade` brings an older one up to date."""
-    if _outdated() is None:
+    # On SQLite even looking takes turns: two first connections would both switch the journal mode.
+    if connection.vendor != "sqlite" and _outdated() is None:
         return
     with migration_lock():
-        # Another replica may have migrated while this one waited.
+        # Another process may have migrated while this one waited.
         if (loader := _outdated()) is None:
             return
         if loader.applied_migrations:

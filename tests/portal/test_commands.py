@@ -43,3 +43,10 @@ def test_failures_are_a_message_and_not_a_traceback(installation):
         assert result.returncode != 0
         assert cause in result.stderr
         assert "Traceback" not in result.stderr
+
+
+def test_commands_that_start_together_on_a_blank_database_all_succeed(installation):
+    commands = [installation.start("manage.py", "issue_token", f"script{number}") for number in range(3)]
+    for command in commands:
+        command.wait_until(lambda command=command: not command.running, "the command", timeout=180)
+        assert command.stop() == 0, command.output

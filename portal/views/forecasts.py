@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -44,7 +45,11 @@ def forecast_list(request: HttpRequest) -> HttpResponse:
     filters.offer_areas()
     page = page_of(request, _at_risk(filters))
     rows = [(check, filters.user.has_role(Role.PLANNER, check.drive.site_id)) for check in page]
-    return render(request, "portal/forecasts.html", {"filters": filters, "page": page, "rows": rows})
+    return render(
+        request,
+        "portal/forecasts.html",
+        {"filters": filters, "page": page, "rows": rows, "now": timezone.now()},
+    )
 
 
 def forecast_export(request: HttpRequest) -> HttpResponseBase:

@@ -107,3 +107,9 @@ def test_it_never_postpones_and_is_for_planners(drive, technician):
 def test_the_page_says_when_readings_are_too_few(drive, portal):
     play(drive, STEADY_LOSS[:2])
     assert "Too few readings" in portal.get(drive.get_absolute_url()).text
+
+
+@time_machine.travel(at(days=320), tick=False)
+def test_a_date_that_has_passed_is_worded_so(drive, portal):
+    play(drive, STEADY_LOSS)
+    assert "Probably too low since 6 Nov 2025" in portal.get("/forecast/").text

@@ -81,6 +81,11 @@ class Scale:
     def layouts(self, belt_count: int) -> list[Layout]:
         return [Layout([Box(self.field)])]
 
+    def layout_named(self, name: str | None, belt_count: int) -> Layout:
+        """The first layout, unless `name` is another's."""
+        layouts = self.layouts(belt_count)
+        return next((layout for layout in layouts if layout.name == name), layouts[0])
+
     def measure(self, values: Values) -> Measurement:
         value = checked(values.get(self.field), self.field, self.limits)
         return self.measurement(value, self.options)

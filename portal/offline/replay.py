@@ -28,8 +28,7 @@ def replay_visit(*, actor: User, drive: Drive, query: Fields, fields: Fields, ta
     values = drive.revision.set_values
     scale = scale_for(values, query.get("method") or values["methods"][0])
     scale = OptionForm(query, scale=scale).chosen_scale()
-    layouts = scale.layouts(drive.belt_count)
-    layout = next((layout for layout in layouts if layout.name == query.get("layout")), layouts[0])
+    layout = scale.layout_named(query.get("layout"), drive.belt_count)
     form = VisitForm(fields, scale=scale, layout=layout)
     _require_valid(form)
     entries = [replace(entry, measured_at=entry.measured_at or taken_at) for entry in form.entries()]

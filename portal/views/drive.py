@@ -38,8 +38,7 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         request.GET, scale=next((s for s in scales if s.method == request.GET.get("method")), scales[0])
     )
     setting = setting_for(drive, fitted, now, options.chosen_scale())
-    layouts = setting.scale.layouts(drive.belt_count)
-    layout = next((layout for layout in layouts if layout.name == request.GET.get("layout")), layouts[0])
+    layout = setting.scale.layout_named(request.GET.get("layout"), drive.belt_count)
     form = VisitForm(posted(request), scale=setting.scale, layout=layout)
     if form.is_bound:
         require_role(user, Role.TECHNICIAN, drive.site_id)
@@ -59,7 +58,7 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         "setting": setting,
         "scales": scales,
         "options": options,
-        "layouts": layouts,
+        "layouts": setting.scale.layouts(drive.belt_count),
         "form": form,
         "saved": saved,
         "asks_as_left": setting.at_fitting or _awaits_adjustment(readings, fitted, now),

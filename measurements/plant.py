@@ -129,14 +129,15 @@ def _follow(drives: QuerySet[Drive], *, actor: User | None) -> None:
 
 
 def _bring_records_in_step(drive: Drive) -> None:
-    for belt_set in drive.belt_sets.filter(removed_at=None):
+    readings = None
+    if belt_set := drive.belt_sets.filter(removed_at=None).first():
         wanted = needs_run_in(drive)
         if wanted != belt_set.run_in_checks and _is_running_in(drive, belt_set.fitted_at, wanted=wanted):
             belt_set.run_in_checks = wanted
             belt_set.save()
-        reschedule(drive, belt_set)
+        readings = reschedule(drive, belt_set)
     reschedule_bush_checks(drive)
-    reconcile_alerts(drive)
+    reconcile_alerts(drive, of_fitted_set=readings)
 
 
 def _is_running_in(drive: Drive, fitted_at: datetime, *, wanted: bool) -> bool:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import may_manage
 from accounts.models import Role, Site, Units, User, time_zone_names
 from accounts.tokens import digest
-from config.forms import Form
+from common.forms import Form
 
 RESET_MAIL_INTERVAL = timedelta(minutes=5)
 NO_ROLE = [("", _("None"))]

@@ -1,7 +1,7 @@
 from django.http import HttpRequest, HttpResponseBase
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
-from config.middleware import POLICY
+from common.middleware import POLICY
 
 _swagger = SpectacularSwaggerSplitView.as_view(url_name="api-schema")
 

@@ -9,11 +9,13 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 app = Celery("spanwise")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+# Without this, only the thread that made the app would find it.
+app.set_default()
 
 
 @signals.worker_init.connect
 def wait_for_migrations(**_: Any) -> None:
-    from config import startup  # needs the apps loaded
+    from operations import startup  # needs the apps loaded
 
     startup.wait_for_migrations()
 

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from config.folders import data_folder
+from common.folders import data_folder
 
 
 def main() -> None:

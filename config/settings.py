@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from config import folders
+from common import folders
 
 env = environ.Env()
 
@@ -35,6 +35,7 @@ SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_HSTS_SECONDS = env.int("SPANWISE_HSTS_SECONDS", default=180 * 24 * 3600) if _https else 0
 
 INSTALLED_APPS = [
+    "operations",
     "portal",
     "rfid",
     "spreadsheets",
@@ -56,13 +57,13 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "config.middleware.identify_client",
+    "common.middleware.identify_client",
     "django.middleware.security.SecurityMiddleware",
-    "config.middleware.restore_scheme",
-    "config.middleware.content_security_policy",
+    "common.middleware.restore_scheme",
+    "common.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "config.middleware.refuse_bad_requests",
-    "config.rate_limit.RateLimit",
+    "common.middleware.refuse_bad_requests",
+    "common.rate_limit.RateLimit",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -70,7 +71,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "config.middleware.reset_time_zone",
+    "common.middleware.reset_time_zone",
     "drives.middleware.users_language_and_units",
     "axes.middleware.AxesMiddleware",
 ]
@@ -108,7 +109,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "config.forms.Renderer"
+FORM_RENDERER = "common.forms.Renderer"
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [folders.ASSETS / "static"]
@@ -150,7 +151,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "today"
 LOGOUT_REDIRECT_URL = "login"
-CSRF_FAILURE_VIEW = "config.errors.csrf_failure"
+CSRF_FAILURE_VIEW = "common.errors.csrf_failure"
 SESSION_COOKIE_NAME = "spanwise_demo_session" if DEMO else "spanwise_session"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
 AXES_FAILURE_LIMIT = 5
@@ -212,12 +213,12 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["accounts.authentication.IsTheNamedUser"],
-    "DEFAULT_PARSER_CLASSES": ["config.parsers.LimitedJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["common.parsers.LimitedJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "config.pagination.Cursor",
-    "DEFAULT_SCHEMA_CLASS": "config.schema.AutoSchema",
-    "EXCEPTION_HANDLER": "config.errors.api_exception_handler",
+    "DEFAULT_PAGINATION_CLASS": "common.pagination.Cursor",
+    "DEFAULT_SCHEMA_CLASS": "common.schema.AutoSchema",
+    "EXCEPTION_HANDLER": "common.errors.api_exception_handler",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {
@@ -225,7 +226,7 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Belt drives, their set values, readings, checks, alerts and labels.",
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
-    "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "config.schema.add_refusals"],
+    "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "common.schema.add_refusals"],
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],

@@ -7,7 +7,7 @@ from django.utils.translation import pgettext_lazy
 from accounts.forms import time_zone_field
 from accounts.models import Role, Site, User
 from accounts.policy import DEFAULT_POLICY, POLICY_FIELDS, Policy, PolicyOverrides
-from config.forms import EditForm, Form, Section
+from common.forms import EditForm, Form, Section
 from drives import units
 from drives.engineering import families
 from drives.fields import QuantityField, fields_for

@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import translation
 
 from accounts.models import Units
-from config.middleware import Handler
+from common.middleware import Handler
 from drives.units import shown_in
 
 

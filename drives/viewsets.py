@@ -12,7 +12,7 @@ from rest_framework import viewsets
 from rest_framework.exceptions import NotFound
 
 from accounts.access import user_of
-from config.forms import UtcTimeField
+from common.forms import UtcTimeField
 from drives.search import matching
 
 

@@ -8,6 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.models import Site
+from common.dates import relative, when
 from drives.models import Machine
 from measurements.running.evidence import project
 from measurements.running.timeline import END_OF_TIME, Timeline
@@ -41,3 +43,10 @@ def require_past(moment: datetime, field: str) -> None:
         raise ValidationError({field: _("This time is in the future.")})
     if moment < EARLIEST:
         raise ValidationError({field: _("This time is before 1970.")})
+
+
+def check_time(moment: datetime, site: Site | None = None) -> str:
+    """At the site or, without one, from now. A stopped machine's check has no time yet."""
+    if moment >= UNTIL_RUNNING:
+        return _("once the machine runs")
+    return when(moment, site) if site else relative(moment)

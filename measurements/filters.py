@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import user_of
 from accounts.models import Site
-from config.forms import Form
+from common.forms import Form
 from drives.models import BeltSet, Drive, Machine
 from drives.search import areas_of, matching
 from measurements.models import Alert, Check, CheckStatus

@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form, LocalTimeField
+from common.forms import Form, LocalTimeField
 from drives.fields import QuantityField, fields_for
 from drives.models import BeltSet, RemovalReason
 from measurements.methods import Layout, Scale

@@ -1,15 +1,15 @@
 """The schedule's work. The database says what is due; a task only looks."""
 
+from celery import shared_task
 from django.utils import timezone
 
-from config.celery import app
 from measurements.messaging import health, mail, notices, webhooks
 
 # A scheduled task then hands over to the next, so that the heartbeat and new reminders never wait long.
 TURN_SECONDS = 30
 
 
-@app.task
+@shared_task
 def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
     health.beat()
     now = timezone.now()
@@ -18,6 +18,6 @@ def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
     return {"checks": checks, "sent": mail.deliver_mail(seconds=seconds)}
 
 
-@app.task
+@shared_task
 def deliver_webhooks(seconds: float | None = TURN_SECONDS) -> int:
     return webhooks.deliver_webhooks(seconds=seconds)

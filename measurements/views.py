@@ -10,10 +10,11 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import user_of
 from accounts.models import Role
-from config.forms import posted
-from config.pagination import page_of
+from common.forms import posted
+from common.pagination import page_of
 from drives.pages import drive_for
 from measurements.alerts import acknowledge_alert
+from measurements.clock import check_time
 from measurements.fitting import amend_belt_set, fit_belts
 from measurements.forms import BeltSetForm, FittingForm, PostponeForm, ReasonForm
 from measurements.models import Reading
@@ -21,7 +22,6 @@ from measurements.postponing import postpone_check
 from measurements.presentation import ShownReading
 from measurements.readings import void_reading
 from measurements.store.stock import lots_for, pick_set
-from measurements.templatetags.check_times import check_time
 
 
 def fit(request: HttpRequest, pk: int) -> HttpResponse:

@@ -1,8 +1,9 @@
-from config.celery import app
+from celery import shared_task
+
 from spreadsheets.importing import worker
 
 
-@app.task
+@shared_task
 def run_imports() -> None:
     worker.work_on_imports()
     worker.forget_old_imports()

@@ -15,8 +15,8 @@ from django.utils.translation import gettext as _
 from accounts import people
 from accounts.forms import LoginForm, ResetForm, SetupForm
 from accounts.models import Site
-from config.errors import refusal
-from config.forms import posted
+from common.errors import refusal
+from common.forms import posted
 
 
 @login_not_required

@@ -18,8 +18,8 @@ from accounts import people, tokens
 from accounts.access import may_manage, require_role_anywhere, user_of
 from accounts.forms import ProfileForm, TokenForm, UserForm
 from accounts.models import Role, Site, User
-from config.forms import posted
-from config.pagination import page_of
+from common.forms import posted
+from common.pagination import page_of
 
 
 def user_list(request: HttpRequest) -> HttpResponse:

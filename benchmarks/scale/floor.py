@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponseBase
 from rest_framework import generics, serializers
 
 from benchmarks.scale.models import FloorRow
-from config.middleware import Handler
+from common.middleware import Handler
 
 
 class RowSerializer(serializers.ModelSerializer):

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from accounts.access import user_of
 from accounts.serializers import VisibleRelation
-from config.parsers import LimitedJSONParser
+from common.parsers import LimitedJSONParser
 from drives.models import BeltSet, Drive
 from drives.viewsets import IdFilter, VisibleViewSet, validated
 from measurements.api import RecordFilter

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form
+from common.forms import Form
 from drives.models import Drive
 from measurements.files.content import FILE_TYPES, MAX_MEGABYTES
 from measurements.files.presentation import recent_records, record_for, record_key, record_text

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from accounts.templatetags.interface import when
+from common.dates import when
 from drives.models import BeltSet, Drive
 from measurements.inspections.presentation import symptom_text
 from measurements.models import Finding, Reading

@@ -6,7 +6,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils.cache import get_conditional_response
 from django.utils.translation import gettext as _
 
-from config.errors import refusal
+from common.errors import refusal
 from measurements.files.storage import path_of
 from measurements.models.files import DriveFile
 

@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from config.middleware import accepts_uploads
+from common.middleware import accepts_uploads
 from measurements.files import api, views
 from measurements.files.content import MAX_MEGABYTES
 

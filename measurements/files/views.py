@@ -9,9 +9,9 @@ from django.views.decorators.http import require_safe
 
 from accounts.access import user_of
 from accounts.models import Role
-from config.forms import posted
-from config.middleware import accepts_uploads
-from config.pagination import page_of
+from common.forms import posted
+from common.middleware import accepts_uploads
+from common.pagination import page_of
 from drives.pages import drive_for
 from measurements.files.content import MAX_MEGABYTES
 from measurements.files.forms import FileForm

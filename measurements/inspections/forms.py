@@ -7,7 +7,7 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form, LocalTimeField
+from common.forms import Form, LocalTimeField
 from drives.engineering.installation import taper_bushes
 from drives.fields import QuantityField
 from drives.models import Drive

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role, user_of
 from accounts.models import Role
-from config.forms import posted
-from config.pagination import page_of
+from common.forms import posted
+from common.pagination import page_of
 from drives.engineering.troubleshooting import CAUSES, SYMPTOMS
 from drives.models import Drive
 from drives.pages import drive_for

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, Site, User, roles_from
-from config.forms import Form
+from common.forms import Form
 from drives.fields import fields_for
 from drives.identifiers import fold
 from drives.models import Drive

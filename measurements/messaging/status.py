@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, User
-from config.forms import posted
-from config.pagination import page_of
+from common.forms import posted
+from common.pagination import page_of
 from measurements import outbox
 from measurements.messaging import wording
 from measurements.messaging.forms import WebhookForm

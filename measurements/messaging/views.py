@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
-from config.forms import posted
-from config.pagination import page_of
+from common.forms import posted
+from common.pagination import page_of
 from measurements.messaging import wording
 from measurements.messaging.calendar import calendar_of
 from measurements.messaging.duties import assign_checks, save_notification_settings

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form, LocalTimeField
+from common.forms import Form, LocalTimeField
 from drives.fields import QuantityField
 from drives.shifts import DAYS, Shift
 from measurements.models.running import RunningKind

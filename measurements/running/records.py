@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, User
-from accounts.templatetags.interface import when
+from common.dates import when
 from drives.models import Machine
 from drives.register import locked_drive
 from drives.units import localised

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import user_of
 from accounts.models import Role
-from accounts.templatetags.interface import when
-from config.forms import posted
-from config.pagination import page_of
+from common.dates import when
+from common.forms import posted
+from common.pagination import page_of
 from drives.pages import machine_for
 from drives.shifts import DAYS, hours_per_week
 from measurements import plant

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form
+from common.forms import Form
 from drives.fields import QuantityField
 from drives.forms import InputsForm
 from measurements.forms import ReasonForm

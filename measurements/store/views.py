@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role, user_of
 from accounts.models import Role, Site
-from config.forms import posted
-from config.pagination import PAGE_SIZE, page_of
-from config.tables import Column, table_response
+from common.forms import posted
+from common.pagination import PAGE_SIZE, page_of
+from common.tables import Column, table_response
 from drives.identifiers import fold
 from measurements.models.store import StockLot, StockMove, StoreLocation
 from measurements.store.conditions import described, inspect_location

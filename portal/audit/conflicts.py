@@ -16,7 +16,7 @@ from django.db import models, transaction
 from django.http import HttpRequest
 
 from accounts.models import AuditEntry
-from config.forms import EditForm
+from common.forms import EditForm
 from drives.models import Drive
 from portal.audit.wording import actor_text, value_texts
 

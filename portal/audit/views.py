@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import ADMIN_KINDS, AuditEntry, Role, Site, User
-from config.forms import Form, day_field
-from config.pagination import page_of
+from common.forms import Form, day_field
+from common.pagination import page_of
 from drives.models import Drive
 from drives.pages import drive_for
 from portal.audit.wording import actor_text, kind_label, lines_of

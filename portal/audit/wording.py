@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from accounts.models import AuditEntry, Site
 from accounts.policy import POLICY_FIELDS
-from accounts.templatetags.interface import when
+from common.dates import when
 from drives import units
 from drives.shifts import DAYS
 from portal.documents.sheet_entries import Choice

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.access import user_of
-from config.pdf.paper import PAPERS
+from common.pdf.paper import PAPERS
 from drives.models import Drive
 from drives.viewsets import validated
 from portal.documents.sheets import drive_values, own_values, save_data_sheet, sheet_of

@@ -2,9 +2,9 @@
 
 from django.utils.translation import gettext as _
 
-from config.pdf import Canvas
-from config.pdf.canvas import INK, MUTED, TINT
-from config.pdf.document import SMALL
+from common.pdf import Canvas
+from common.pdf.canvas import INK, MUTED, TINT
+from common.pdf.document import SMALL
 from portal.drawing import WIDTH, Drawing, Point
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from config.forms import Form
+from common.forms import Form
 from portal.documents.sheet_layout import SECTIONS, stored_entries
 from portal.documents.sheets import own_values
 from portal.models import DataSheet

@@ -4,9 +4,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.templatetags.interface import day
-from config.pdf import A4, LETTER, Document, Paper
-from config.pdf.paper import PAPERS
+from common.dates import day
+from common.pdf import A4, LETTER, Document, Paper
+from common.pdf.paper import PAPERS
 from drives import units
 from drives.models import Drive
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from config.pdf import Document, Paper, Style
-from config.pdf.document import GUTTER, HEADING_MM, WRITING_LINE_MM
+from common.pdf import Document, Paper, Style
+from common.pdf.document import GUTTER, HEADING_MM, WRITING_LINE_MM
 from drives.models import Drive
 from drives.units import quantity_text
 from drives.wording import notice_text

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from config.pdf import Document, Fact, Paper
+from common.pdf import Document, Fact, Paper
 from drives.models import Drive
 from portal.documents.drawing_pdf import print_drawing
 from portal.documents.frame import drive_document

@@ -8,8 +8,8 @@ from django.views.decorators.http import require_safe
 
 from accounts.access import user_of
 from accounts.models import Role
-from config.forms import posted
-from config.pdf import pdf_response
+from common.forms import posted
+from common.pdf import pdf_response
 from drives.models import Drive
 from drives.pages import drive_for
 from portal.documents.forms import DataSheetForm

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import AuditEntry, Role, Site, User
 from accounts.people import listed_for
-from config.tables import ROWS_PER_FETCH, Column
+from common.tables import ROWS_PER_FETCH, Column
 from drives.pages import drive_for
 from measurements.messaging.status import delivery_log
 from measurements.messaging.views import own_messages

@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest
 from django.utils import timezone
 
 from accounts.policy import POLICY_FIELDS
-from config.tables import Column
+from common.tables import Column
 from drives.models import BeltSet
 from drives.pages import drive_for, machine_for
 from measurements.filters import DriveFilter, MachineFilter, PlaceFilter

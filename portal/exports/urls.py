@@ -5,7 +5,7 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_safe
 
-from config.tables import table_response
+from common.tables import table_response
 from portal.exports import administration, plant
 from spreadsheets.exporting.columns import Table
 

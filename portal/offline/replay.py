@@ -10,7 +10,7 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 
 from accounts.models import User
-from config.forms import Form
+from common.forms import Form
 from drives.engineering.installation import taper_bushes
 from drives.models import Drive
 from measurements.forms import OptionForm, VisitForm

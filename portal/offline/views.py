@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
 
-from config import folders
+from common import folders
 from portal.offline.rules import field_rules
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from accounts.templatetags.interface import day, when
-from config.pdf import Document, Style
-from config.pdf.canvas import INK, MUTED, RULE, Colour
-from config.pdf.document import SMALL
+from common.dates import day, when
+from common.pdf import Document, Style
+from common.pdf.canvas import INK, MUTED, RULE, Colour
+from common.pdf.document import SMALL
 from portal.reports.charts import BarChart, Series, TensionChart
 
 TONES = {"ok": (17, 102, 58), "info": (14, 90, 115), "warn": (150, 92, 0), "bad": (171, 31, 31)}

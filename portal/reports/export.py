@@ -8,7 +8,7 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils import translation
 
 from accounts.access import user_of
-from config.tables import Column, table_response
+from common.tables import Column, table_response
 from drives.units import shown_in, unit_of
 from portal.reports.description import Field, Marked, Table, Value
 

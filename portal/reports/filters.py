@@ -11,7 +11,7 @@ from django.utils import dateformat, timezone
 from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form, day_field
+from common.forms import Form, day_field
 from measurements.filters import PlaceFilter, Rows
 
 

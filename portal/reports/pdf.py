@@ -4,10 +4,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from accounts.templatetags.interface import when
-from config.pdf import Document, Paper, Style
-from config.pdf.canvas import MUTED, TINT
-from config.pdf.document import SMALL
+from common.dates import when
+from common.pdf import Document, Paper, Style
+from common.pdf.canvas import MUTED, TINT
+from common.pdf.document import SMALL
 from portal.reports.chart_pdf import LEGEND_MM, ROW_MM, print_bars, print_tension
 from portal.reports.description import Report, Table
 

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from accounts.templatetags.interface import when
+from common.dates import when
 from drives.models import Drive, Machine
 from portal.reports.description import RECORD_ROWS, Field, Table, Value
 from portal.reports.filters import PeriodFilter

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from accounts.access import user_of
-from config.pdf import pdf_response
+from common.pdf import pdf_response
 from drives.models import Drive, Machine
 from drives.pages import drive_for, machine_for
 from drives.search import matching

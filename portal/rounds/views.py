@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role
-from config.forms import Form
+from common.forms import Form
 from drives.pages import drive_for
 from portal.rounds import rounds
 

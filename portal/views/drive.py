@@ -10,7 +10,7 @@ from django.utils.http import urlencode
 
 from accounts.access import require_role, user_of
 from accounts.models import Role
-from config.forms import posted
+from common.forms import posted
 from drives.models import BeltSet, Drive, Revision
 from drives.pages import drive_for
 from measurements.forms import OptionForm, VisitForm

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_global_admin, require_role, require_role_anywhere, user_of
 from accounts.models import Role, Site, User
-from config.forms import Form, posted
+from common.forms import Form, posted
 from drives.forms import DriveForm, InputsForm, MachineForm, SiteForm
 from drives.models import Drive, Machine
 from drives.pages import drive_for, machine_for

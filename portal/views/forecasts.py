@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import user_of
 from accounts.models import Role
-from accounts.templatetags.interface import day
-from config.pagination import page_of
-from config.tables import Column, table_response
+from common.dates import day
+from common.pagination import page_of
+from common.tables import Column, table_response
 from measurements.filters import PlaceFilter
 from measurements.models import Check, CheckStatus
 from measurements.postponing import bring_forward

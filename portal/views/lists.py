@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
-from config.pagination import page_of
+from common.pagination import page_of
 from drives.models import Drive
 from drives.pages import machine_for
 from drives.search import matching

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.access import user_of
-from config.pdf import pdf_response
+from common.pdf import pdf_response
 from drives.models import Drive, Machine
 from drives.viewsets import validated
 from rfid.printing.content import MAX_LABELS, Label, drive_labels, machine_label

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from config.pdf import A4, LETTER, Paper
+from common.pdf import A4, LETTER, Paper
 from drives.units import quantity_text
 
 CUSTOM = "custom"

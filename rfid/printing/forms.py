@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form
+from common.forms import Form
 from drives.fields import QuantityField
 from rfid.printing.formats import CHOICES
 from rfid.printing.package import MAX_NOTE_LENGTH

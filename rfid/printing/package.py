@@ -19,7 +19,7 @@ from django.utils.translation import ngettext
 
 from accounts.access import require_role
 from accounts.models import Role, User
-from config.csv_safety import protect_cell
+from common.csv_safety import protect_cell
 from drives.units import localised
 from measurements.models import Message
 from rfid.printing.content import Label

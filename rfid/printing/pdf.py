@@ -9,8 +9,8 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from config.pdf import Canvas, Style
-from config.pdf.canvas import qr_matrix, qr_side
+from common.pdf import Canvas, Style
+from common.pdf.canvas import qr_matrix, qr_side
 from drives.units import quantity_text
 from rfid.models.printing import LabelDesign
 from rfid.printing.content import Label

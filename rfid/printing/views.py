@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role, user_of
 from accounts.models import Role, Site
-from config.errors import refusal
-from config.forms import posted
-from config.pdf import pdf_response
+from common.errors import refusal
+from common.forms import posted
+from common.pdf import pdf_response
 from drives.pages import machine_for
 from drives.units import uses_us_units
 from rfid.models.printing import LabelDesign

@@ -15,8 +15,8 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, User
-from config.forms import Form, posted
-from config.pagination import page_of
+from common.forms import Form, posted
+from common.pagination import page_of
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from drives.pages import drive_for, machine_for

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.models import Site
-from config.tables import Column
+from common.tables import Column
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from config.tables import ROWS_PER_FETCH, Column, number_text
+from common.tables import ROWS_PER_FETCH, Column, number_text
 from drives.models import BeltSet
 from measurements.inspections.presentation import cause_text, symptom_text
 from measurements.methods.frequency import BELTS, PLUCKS

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError, CommandParser
 
-from config.database import DatabaseCommand
+from common.database import DatabaseCommand
 from spreadsheets.importing.dates import ORDERS
 from spreadsheets.importing.examining import Examination, examine
 from spreadsheets.importing.findings import (

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from accounts.templatetags.interface import day
+from common.dates import day
 from drives.models import BeltSet
 from drives.units import input_text, quantity_text, unit_of
 from drives.wording import notice_text

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from config.forms import Form
+from common.forms import Form
 from spreadsheets.importing.examining import VOCABULARIES
 from spreadsheets.models import Import, ImportKind
 

@@ -12,7 +12,7 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from accounts.templatetags.interface import when
+from common.dates import when
 from drives.identifiers import fold
 from drives.models import BeltSet, Drive
 from drives.register import locked_drive

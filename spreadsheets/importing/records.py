@@ -10,8 +10,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from config.csv_safety import restore_cell
-from config.errors import messages_by_field
+from common.csv_safety import restore_cell
+from common.errors import messages_by_field
 from drives.identifiers import fold
 from drives.units import Unit
 from spreadsheets.importing.cells import Cell, Number, Uncalculated

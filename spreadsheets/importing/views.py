@@ -10,9 +10,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, User
-from config.forms import posted
-from config.middleware import accepts_uploads
-from config.pagination import PAGE_SIZE
+from common.forms import posted
+from common.middleware import accepts_uploads
+from common.pagination import PAGE_SIZE
 from drives.units import uses_us_units
 from spreadsheets.importing import uploads
 from spreadsheets.importing.blank_lists import blank_csv, blank_workbook

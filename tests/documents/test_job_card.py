@@ -1,6 +1,6 @@
 import pytest
 
-from config.pdf import A4, LETTER
+from common.pdf import A4, LETTER
 from measurements.inspections.items import checklist_lines
 from portal.documents.job_card import job_card_pdf
 from rfid.labels import uri_of

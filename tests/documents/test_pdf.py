@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from config.pdf import A4, LETTER, Canvas, Document, Paper, Style, fonts, pdf_response
+from common.pdf import A4, LETTER, Canvas, Document, Paper, Style, fonts, pdf_response
 from tests.printed import Printed
 
 
@@ -97,7 +97,7 @@ def test_fonts_return_after_temporary_files_were_cleared():
 
 
 def test_importing_loads_no_library():
-    script = "import sys, config.pdf; sys.exit(bool({'fpdf', 'pymupdf_fonts'} & set(sys.modules)))"
+    script = "import sys, common.pdf; sys.exit(bool({'fpdf', 'pymupdf_fonts'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 

@@ -5,8 +5,8 @@ from http.client import HTTPConnection
 import pytest
 
 from accounts.models import Site
-from config.rate_limit import Allowance
-from config.request_bodies import copy_chunks
+from common.rate_limit import Allowance
+from operations.request_bodies import copy_chunks
 from tests.services.installation import Installation
 from tests.services.processes import LOOPBACK
 
@@ -17,7 +17,7 @@ MEGABYTE = 1 << 20
 def limited(settings, monkeypatch):
     """20 requests for a user, 4 for an address and 1 heavy one, on a clock that stands still."""
     settings.RATE_LIMIT = 20
-    monkeypatch.setattr("config.rate_limit.monotonic", lambda: 0.0)
+    monkeypatch.setattr("common.rate_limit.monotonic", lambda: 0.0)
 
 
 def test_an_allowance_refills_evenly_up_to_a_minutes_worth():

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from accounts.models import Membership
 from drives.models import Drive
-from portal.demo import plant as demo
+from operations.demo import plant as demo
 from rfid.register import bind_tag
 from tests.plant import make_drive, make_machine, make_site
 from tests.services.browser import DESKTOP, PHONE, watched_page

@@ -17,7 +17,7 @@ import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import translation
 
-from accounts.templatetags.interface import relative
+from common.dates import relative
 from spreadsheets.importing.vocabulary import DRIVES, READINGS
 from spreadsheets.tasks import run_imports
 from tests.measurements.sweeping import sweep_at

@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from rest_framework.serializers import ModelSerializer
 
-from config.pagination import page_of
+from common.pagination import page_of
 from drives.models import Drive, Machine
 from drives.search import areas_of
 from drives.serializers import DriveSerializer

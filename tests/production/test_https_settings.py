@@ -2,7 +2,7 @@ import pytest
 from django.http import JsonResponse
 from django.middleware.security import SecurityMiddleware
 
-from config.middleware import identify_client, restore_scheme
+from common.middleware import identify_client, restore_scheme
 
 CLIENT, PROXY = "192.0.2.7", "198.51.100.2"
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError, call_command
 
-from config.server import THREADS
+from operations.server import THREADS
 from tests.services.https import fetch, make_certificate
 from tests.services.processes import LOOPBACK, require, wait_until
 

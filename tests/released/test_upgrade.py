@@ -9,7 +9,7 @@ import pytest
 
 from rfid.uri import parse_label_uri
 from tests.measurements.files.samples import PDF
-from tests.portal.backup.databases import connect, contents, succeed
+from tests.operations.backup.databases import connect, contents, succeed
 from tests.services.installation import Installation
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))

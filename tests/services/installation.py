@@ -94,7 +94,7 @@ def _migrate_template(**env):
     template.env |= env
     # Closing folds SQLite's write-ahead log into the one file.
     template.python(
-        "from config.database import migrate; from django.db import connection; migrate(); connection.close()"
+        "from common.database import migrate; from django.db import connection; migrate(); connection.close()"
     )
     return Path(template.env["SPANWISE_DATA"])
 

@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from accounts.models import Role, User
 from accounts.people import save_user
 from accounts.tokens import issue_token
-from config.database import DatabaseCommand
+from common.database import DatabaseCommand
 
 
 class Command(DatabaseCommand):

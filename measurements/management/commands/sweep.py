@@ -2,7 +2,7 @@ from typing import Any
 
 from django.conf import settings
 
-from config.database import DatabaseCommand
+from common.database import DatabaseCommand
 from measurements.models import Message, MessageStatus
 from measurements.tasks import deliver_webhooks, sweep
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from config.database import DatabaseCommand
+from common.database import DatabaseCommand
 from drives.engineering.tension import span_frequency_hz
 from drives.models import Drive
 from rfid.dataset import DataSet, LabelError

@@ -7,9 +7,9 @@ from typing import Any
 from django.core.management import CommandError
 
 from accounts.models import Site
-from config.csv_safety import protect_formula
-from config.database import DatabaseCommand
-from config.tables import csv_chunks
+from common.csv_safety import protect_formula
+from common.database import DatabaseCommand
+from common.tables import csv_chunks
 from drives.models import Drive
 from spreadsheets.exporting.drives import drive_table
 

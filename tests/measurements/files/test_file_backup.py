@@ -3,7 +3,7 @@ import urllib.request
 from tests.measurements.files.samples import photo
 
 ADD = """
-from config.database import migrate; migrate()
+from common.database import migrate; migrate()
 from accounts.models import Site
 from measurements.files.records import add_file
 from tests.measurements.files.samples import photo, upload

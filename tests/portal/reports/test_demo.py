@@ -1,4 +1,4 @@
-from portal.demo import plant
+from operations.demo import plant
 
 
 def test_the_demo_fills_every_report(site, django_user_model, exported):

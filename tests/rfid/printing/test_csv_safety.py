@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from config.csv_safety import protect_cell, restore_cell
+from common.csv_safety import protect_cell, restore_cell
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
-from config import xlsx_stream
-from config.csv_safety import protect_formula, restore_cell
-from config.tables import Column, number_text, table_response
+from common import xlsx_stream
+from common.csv_safety import protect_formula, restore_cell
+from common.tables import Column, number_text, table_response
 
 RISKY = ["=1+1", "+49 30", "-x", "@SUM(A1)", "0042", "04112233445566", "04E512", "'=x", "Печь 窑 <&>"]
 

@@ -1,7 +1,7 @@
 import pytest
 from django.core.management import CommandError
 
-from config.tables import csv_chunks
+from common.tables import csv_chunks
 from measurements.models import Reading
 from measurements.readings import Entry, record_visit, void_reading
 from spreadsheets.exporting.records import reading_table

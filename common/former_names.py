@@ -1,0 +1,65 @@
+"""Names that a release made public and that have changed since. Programs that use them keep working.
+
+The package above a former name calls `install` in its `__init__`.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+
+# From the former name to the present one. A package takes all its modules along.
+FORMER_NAMES = {
+    "config.csv_safety": "common.csv_safety",
+    "config.database": "common.database",
+    "config.errors": "common.errors",
+    "config.folders": "common.folders",
+    "config.forms": "common.forms",
+    "config.middleware": "common.middleware",
+    "config.pagination": "common.pagination",
+    "config.parsers": "common.parsers",
+    "config.pdf": "common.pdf",
+    "config.rate_limit": "common.rate_limit",
+    "config.schema": "common.schema",
+    "config.tables": "common.tables",
+    "config.xlsx_stream": "common.xlsx_stream",
+    "config.request_bodies": "operations.request_bodies",
+    "config.schedule": "operations.schedule",
+    "config.server": "operations.server",
+    "config.server_processes": "operations.server_processes",
+    "config.startup": "operations.startup",
+    "portal.backup": "operations.backup",
+    "portal.demo": "operations.demo",
+    "portal.management": "operations.management",
+}
+
+
+def install() -> None:
+    if not any(isinstance(finder, _FormerModules) for finder in sys.meta_path):
+        # First, or Python would load a moved package's modules a second time under their former names.
+        sys.meta_path.insert(0, _FormerModules())
+
+
+def _present_name(name: str) -> str | None:
+    for former, present in FORMER_NAMES.items():
+        if name == former or name.startswith(f"{former}."):
+            return present + name.removeprefix(former)
+    return None
+
+
+class _FormerModules(MetaPathFinder, Loader):
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        present = _present_name(name)
+        if present is None or find_spec(present) is None:
+            return None
+        return ModuleSpec(name, self, loader_state=present)
+
+    def exec_module(self, module: ModuleType) -> None:
+        """An import gives whatever it finds in `sys.modules` afterwards: here, the present module itself."""
+        assert module.__spec__
+        sys.modules[module.__name__] = import_module(module.__spec__.loader_state)

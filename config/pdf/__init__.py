@@ -1,8 +1,0 @@
-"""The base of every PDF. Importing it is cheap: the library and the fonts load with the first page."""
-
-from config.pdf.canvas import Canvas, Style
-from config.pdf.document import Document, Fact
-from config.pdf.download import pdf_response
-from config.pdf.paper import A4, LETTER, Paper
-
-__all__ = ["A4", "LETTER", "Canvas", "Document", "Fact", "Paper", "Style", "pdf_response"]

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from accounts.models import User
-from drives.engineering import DriveInputs, calculate
+from drives.engineering import DriveInputs, MissingDataError, calculate, known_without_basis
 from drives.models import Drive, Revision
 from drives.wording import as_field_error
 
@@ -14,9 +14,20 @@ _PLAIN = (float, int, str, type(None))
 
 
 def work_out(inputs: Mapping[str, Any]) -> dict[str, Any]:
-    """The set values as JSON. An impossible drive raises a ValidationError that names the field."""
+    """The set values as JSON. A drive that is impossible or lacks data raises a ValidationError."""
     with as_field_error():
         set_values: dict[str, Any] = _as_json(calculate(DriveInputs(**inputs)))
+    return set_values
+
+
+def work_out_what_is_known(inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """Like `work_out`, but a drive that lacks data gets the basis `none`, and `missing` names the fields."""
+    drive = DriveInputs(**inputs)
+    with as_field_error():
+        try:
+            set_values: dict[str, Any] = _as_json(calculate(drive))
+        except MissingDataError as lack:
+            set_values = _as_json(known_without_basis(drive, lack))
     return set_values
 
 
@@ -28,7 +39,7 @@ def next_revision(
     content = {
         "code": drive.code,
         "inputs": _given(inputs),
-        "set_values": work_out({**inputs, "hours_per_day": drive.machine.hours_per_day}),
+        "set_values": work_out_what_is_known({**inputs, "hours_per_day": drive.machine.hours_per_day}),
         "tolerance_lower_pct": policy.tolerance_lower_pct,
         "tolerance_upper_pct": policy.tolerance_upper_pct,
     }

@@ -2,7 +2,7 @@
 
 from .belts import Belt
 from .catalogue import Family, families
-from .designations import parse_belt
+from .designations import WrittenBelt, band_or_belts, parse_belt, read_belt
 from .facts import describe_belt
 from .inputs import LIMITS, LOAD_CLASSES, DriveInputs
 from .loads import Dynamic
@@ -19,9 +19,9 @@ from .methods import (
     sensors_for,
     slip_pct,
 )
-from .notices import UNITS, DriveError, Fact, Notice
+from .notices import UNITS, DriveError, Fact, MissingDataError, Notice
 from .rig import RigLength, length_from_rig, rig_profiles
-from .set_values import SetValues, Target, calculate
+from .set_values import NO_BASIS, SetValues, Target, calculate, known_without_basis
 from .steps import Step
 from .tension import span_frequency_hz, span_tension_n
 from .timing import Rating, rate
@@ -30,6 +30,7 @@ from .working import show_working
 __all__ = [
     "LIMITS",
     "LOAD_CLASSES",
+    "NO_BASIS",
     "SLIP_CRITICAL_PCT",
     "SLIP_WARNING_PCT",
     "UNITS",
@@ -40,24 +41,29 @@ __all__ = [
     "Fact",
     "Family",
     "Instrument",
+    "MissingDataError",
     "Notice",
     "Rating",
     "RigLength",
     "SetValues",
     "Step",
     "Target",
+    "WrittenBelt",
+    "band_or_belts",
     "calculate",
     "deflection_mm",
     "deflection_tension_n",
     "describe_belt",
     "families",
     "gauges_for",
+    "known_without_basis",
     "length_addition_mm_per_m",
     "length_addition_range_n",
     "length_addition_tension_n",
     "length_from_rig",
     "parse_belt",
     "rate",
+    "read_belt",
     "rig_profiles",
     "sensors_for",
     "show_working",

@@ -7,7 +7,7 @@ from .drive_setup import Setup
 from .guideline import guideline_band
 from .inputs import LIMITS, DriveInputs
 from .layout import Layout
-from .notices import DriveError, Notice, gettext_noop, refusal
+from .notices import MissingDataError, Notice, gettext_noop, refusal
 from .tension import TIMING_TENSION_SHARE, circumferential_force_n, span_tension_n, static_tension_n
 
 MAKER_VALUES_MISMATCH = 0.02
@@ -44,17 +44,77 @@ class Basis:
 
 
 def find_basis(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
-    inputs = setup.inputs
+    """The best basis that the data allows. Raises `MissingDataError` if it allows none."""
+    if setup.unread_because:
+        warnings.append(setup.unread_because)
     if (tension_n := _makers_tension_n(setup, layout)) is not None:
         return _from_maker(setup, layout, tension_n)
+    unknown_of_span = _unknown_of_span(setup, layout) if setup.inputs.frequency_hz else ()
+    try:
+        basis = _by_a_rule(setup, layout, warnings)
+    except MissingDataError:
+        # The maker's frequency is the better basis, and needs less.
+        if unknown_of_span:
+            raise _missing(*unknown_of_span) from None
+        raise
+    if unknown_of_span:
+        template = gettext_noop(
+            "The machine maker's frequency is not used yet: it needs the span and the belt's metre weight."
+        )
+        warnings.append(Notice("maker_frequency_unused", template))
+    return basis
+
+
+def _by_a_rule(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
+    if setup.unread_because:
+        raise MissingDataError("belt", setup.unread_because)
     if setup.family.rule == "maker":
         raise _missing("tension_n")
     if setup.is_timing:
-        return _by_timing_rule(setup)
-    if inputs.power_kw is None and inputs.design_power_kw is None:
+        return _by_timing_rule(setup, layout)
+    lacking = lacking_for_formula(setup, layout)
+    if not lacking:
+        return _by_v_belt_formula(setup, layout, warnings)
+    has_power = "power_kw" not in lacking
+    try:
         band = guideline_band(setup, warnings)
-        return Basis(name="guideline", tension_n=band.service_n, initial_n=band.initial_n)
-    return _by_v_belt_formula(setup, layout, warnings)
+    except MissingDataError as error:
+        if error.notice.code != "must_be_calculated":
+            raise
+        raise (
+            _missing(*lacking) if has_power else MissingDataError(error.field, error.notice, lacking)
+        ) from None
+    if has_power:
+        template = gettext_noop(
+            "This is the guideline tension, because the power alone is not enough to calculate one. "
+            "That takes the motor's speed and both pulleys too, or the wrap if there are idlers."
+        )
+        warnings.append(Notice("power_unused", template))
+    return Basis(name="guideline", tension_n=band.service_n, initial_n=band.initial_n)
+
+
+def lacking_for_formula(setup: Setup, layout: Layout) -> tuple[str, ...]:
+    """The fields that the timing rule or the V-belt formula still needs."""
+    inputs = setup.inputs
+    is_known = {
+        "power_kw": inputs.power_kw is not None or inputs.design_power_kw is not None,
+        "driver_rpm": inputs.driver_rpm is not None,
+        "driver_teeth" if setup.is_timing else "driver_diameter_mm": setup.driver_mm is not None,
+    }
+    if not setup.is_timing:
+        has_arc = layout.wrap_angle_deg is not None or inputs.arc_factor is not None
+        if inputs.runs_over_idlers:
+            is_known["wrap_angle_deg"] = has_arc
+        else:
+            has_layout = has_arc and layout.span_mm is not None
+            is_known["driven_diameter_mm"] = has_layout or setup.driven_mm is not None
+        is_known["mass_kg_per_m"] = setup.mass_kg_per_m is not None
+    return tuple(field for field, known in is_known.items() if not known)
+
+
+def _unknown_of_span(setup: Setup, layout: Layout) -> tuple[str, ...]:
+    known = {"span_mm": layout.span_mm, "mass_kg_per_m": setup.mass_kg_per_m}
+    return tuple(field for field, value in known.items() if value is None)
 
 
 def timing_force_n(setup: Setup) -> float | None:
@@ -67,12 +127,12 @@ def timing_force_n(setup: Setup) -> float | None:
 
 def _makers_tension_n(setup: Setup, layout: Layout) -> float | None:
     given_n, frequency_hz = setup.inputs.tension_n, setup.inputs.frequency_hz
-    if frequency_hz is None:
+    if frequency_hz is None or layout.span_mm is None or setup.mass_kg_per_m is None:
         return given_n
     tension_n = span_tension_n(
         frequency_hz=frequency_hz,
-        span_mm=_required("span_mm", layout.span_mm),
-        mass_kg_per_m=_required("mass_kg_per_m", setup.mass_kg_per_m),
+        span_mm=layout.span_mm,
+        mass_kg_per_m=setup.mass_kg_per_m,
     )
     if not LIMITS["tension_n"].minimum <= tension_n <= LIMITS["tension_n"].maximum:
         template = gettext_noop(
@@ -105,16 +165,16 @@ def _from_maker(setup: Setup, layout: Layout, tension_n: float) -> Basis:
     )
 
 
-def _by_timing_rule(setup: Setup) -> Basis:
+def _by_timing_rule(setup: Setup, layout: Layout) -> Basis:
     inputs = setup.inputs
     if inputs.driver_rpm == 0:
         template = gettext_noop(
             "At standstill the power gives no tension. Enter the machine maker's tension."
         )
-        raise refusal("tension_n", "standstill", template)
+        raise MissingDataError("tension_n", Notice("standstill", template))
+    if lacking := lacking_for_formula(setup, layout):
+        raise _missing(*lacking)
     service_factor, design_power_kw = _design_power(setup)
-    _required("power_kw", design_power_kw)
-    _required("driver_rpm", inputs.driver_rpm)
     tension_n = TIMING_TENSION_SHARE * _required("driver_teeth", timing_force_n(setup))
     _check_possible(inputs, tension_n)
     return Basis(
@@ -131,11 +191,7 @@ def _by_v_belt_formula(setup: Setup, layout: Layout, warnings: list[Notice]) -> 
             "Enter the drive's real service factor or its load class."
         )
         warnings.append(Notice("service_factor_assumed", template, {"factor": service_factor}))
-    _required("driver_rpm", inputs.driver_rpm)
     speed_m_s = _required("driver_diameter_mm", setup.speed_m_s)
-    # A measured span, with an arc factor or a wrap, stands in for the layout.
-    if layout.span_mm is None and not inputs.runs_over_idlers:
-        raise _missing("driven_diameter_mm")
     arc_factor = inputs.arc_factor or _table_arc_factor(inputs, layout)
     mass_kg_per_m = _required("mass_kg_per_m", setup.mass_kg_per_m)
     tension_n = static_tension_n(
@@ -212,5 +268,5 @@ def _required(field: str, value: float | None) -> float:
     return value
 
 
-def _missing(field: str) -> DriveError:
-    return refusal(field, "required", _MISSING[field])
+def _missing(*fields: str) -> MissingDataError:
+    return MissingDataError(fields[0], Notice("required", _MISSING[fields[0]]), fields)

@@ -44,6 +44,11 @@ def own_belt(text: str) -> Belt:
             "digits, punctuation and letters without accents."
         )
         raise refusal("belt", "own_name_invalid", template, maximum=LONGEST_DESIGNATION)
+    return named_belt(name)
+
+
+def named_belt(name: str) -> Belt:
+    """A belt of which nothing is known but what it is called."""
     return Belt(
         profile=name,
         kind=OWN,

@@ -35,6 +35,7 @@ class Profile:
     test_force_n: float | None
     stiffness_column: str | None
     standard: str
+    rim_mm: float = 0  # a pulley's outside diameter less the one that is calculated with
 
     def convert_length(self, length_mm: float, source: str, target: str) -> float | None:
         offset_mm = self.length_offsets_mm.get((source, target))
@@ -168,6 +169,7 @@ def _profile(row: dict[str, str]) -> Profile:
         stretch_column=row.get("stretch_column") or None,
         stiffness_column=row.get("stiffness_column") or None,
         standard=row["standard"],
+        rim_mm=figure(row.get("rim_mm")) or 0,
     )
 
 

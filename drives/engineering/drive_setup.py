@@ -1,19 +1,21 @@
 """A drive's inputs, checked and joined with the catalogue."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import timing
-from .belts import Belt, own_belt, profile_of
-from .catalogue import OWN, Family, Profile, families, families_of
-from .designations import parse_belt
+from .belts import Belt, named_belt, own_belt, profile_of
+from .catalogue import OWN, Family, Profile, families, families_of, other_profiles
+from .designations import parse_belt, read_belt
 from .inputs import DriveInputs, check_limits, too_slow
-from .notices import gettext_noop, refusal
+from .notices import DriveError, Notice, gettext_noop, refusal
+from .other_designations import POLY_CHAIN_WIDTHS_MM, metric_timing_belt
 from .tension import belt_speed_m_s
 
 HIGHEST_BELT_SPEED_M_S = 100
 # A toothed pulley's outside diameter is up to about two thirds of a tooth short of its pitch diameter.
 TEETH_MISMATCH = 0.75
+_NO_BELT_AT_ALL = ("required", "belt_text_too_long", "own_name_invalid")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,7 @@ class Setup:
     driven_teeth: int | None
     speed_m_s: float | None
     listed_mass_kg_per_m: float | None
+    unread_because: Notice | None = None  # for a belt that is kept as written
 
     @property
     def mass_kg_per_m(self) -> float | None:
@@ -58,7 +61,42 @@ def identify(text: str, family_slug: str) -> tuple[Belt, Family]:
     if family_slug == OWN:
         return own_belt(text), families()[OWN]
     belt = parse_belt(text)
+    pitch = belt.profile.removesuffix("GT")
+    if pitch in POLY_CHAIN_WIDTHS_MM and families().get(family_slug) in families_of(pitch):
+        # Only its width marks it as a Poly Chain belt, and the family says that it is none.
+        belt = metric_timing_belt(other_profiles()[pitch], belt.length_mm or 0, belt.width_mm or 0)
+    graded = families().get(read_belt(text).family)
+    if not family_slug and graded and graded in families_of(belt.profile):
+        return belt, graded
     return belt, _family(family_slug, belt)
+
+
+def identify_or_keep(text: str, family_slug: str) -> tuple[Belt, Family, Notice | None]:
+    """A belt that cannot be read is kept as written, with the cause."""
+    try:
+        return *identify(text, family_slug), None
+    except DriveError as error:
+        is_only_unread = error.field == "belt" and error.notice.code not in _NO_BELT_AT_ALL
+        if not is_only_unread or family_slug not in ("", *families()):
+            raise
+        return named_belt(" ".join(text.split())), families()[OWN], error.notice
+
+
+def separate_count(text: str, belt_count: int) -> tuple[str, int]:
+    """`2 x SPZ 1250` as the belt and its number. A `belt_count` of 1 is the default, and gives way."""
+    try:
+        written = read_belt(text)
+    except DriveError:
+        return text, belt_count
+    if written.count is None:
+        return text, belt_count
+    if belt_count not in (1, written.count):
+        template = gettext_noop(
+            "The belt's text gives {count} belts, and this gives another number. Keep one."
+        )
+        raise refusal("belt_count", "counts_disagree", template, count=written.count)
+    grade = f" {families()[written.family].name}" if written.family else ""
+    return written.belt.designation + grade, written.count
 
 
 def listed_mass_kg_per_m(belt: Belt, family: Family) -> float | None:
@@ -74,8 +112,15 @@ def listed_mass_kg_per_m(belt: Belt, family: Family) -> float | None:
 
 
 def set_up(inputs: DriveInputs) -> Setup:
-    belt, family = identify(inputs.belt, inputs.belt_family)
+    if inputs.belt_family != OWN:
+        text, belt_count = separate_count(inputs.belt, inputs.belt_count)
+        if text != inputs.belt:
+            inputs = replace(inputs, belt=text, belt_count=belt_count)
+    belt, family, unread_because = identify_or_keep(inputs.belt, inputs.belt_family)
     check_limits(inputs)
+    if unread_because:
+        # Whether teeth and ribs apply to it is not known.
+        inputs = replace(inputs, driver_teeth=None, driven_teeth=None, rib_count=None)
     profile = profile_of(belt)
     if inputs.driver_rpm == 0 and profile.pitch_mm is None:
         raise too_slow()
@@ -93,6 +138,7 @@ def set_up(inputs: DriveInputs) -> Setup:
         driven_teeth=driven_teeth,
         speed_m_s=_belt_speed_m_s(inputs.driver_rpm, driver_mm),
         listed_mass_kg_per_m=listed_mass_kg_per_m(belt, family),
+        unread_because=unread_because,
     )
 
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+SMALLEST_PULLEY_MM = 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class OpenDrive:
@@ -43,3 +45,24 @@ def centre_distance_mm(*, small_mm: float, large_mm: float, length_mm: float) ->
         step_mm = (needed_mm - length_mm) / math.sqrt(4 - ((large_mm - small_mm) / centres_mm) ** 2)
         centres_mm -= step_mm
     return centres_mm
+
+
+def drive_with_span(*, pulley_mm: float, span_mm: float, length_mm: float) -> OpenDrive | None:
+    """The drive on which a belt has this span, given either of its pulleys. None if there is none."""
+
+    def with_other(other_mm: float) -> OpenDrive:
+        small_mm, large_mm = sorted((pulley_mm, other_mm))
+        centres_mm = math.hypot(span_mm, (large_mm - small_mm) / 2)
+        return OpenDrive(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=centres_mm)
+
+    # At one span the belt grows with the other pulley, so halving finds that pulley.
+    low_mm, high_mm = 0.0, length_mm / math.pi
+    for _ in range(40):
+        other_mm = (low_mm + high_mm) / 2
+        if belt_length_mm(**vars(with_other(other_mm))) < length_mm:
+            low_mm = other_mm
+        else:
+            high_mm = other_mm
+    drive = with_other(other_mm)
+    is_apart = drive.centre_distance_mm > (drive.small_mm + drive.large_mm) / 2
+    return drive if is_apart and other_mm >= SMALLEST_PULLEY_MM else None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .catalogue import figure, read_table
 from .drive_setup import Setup
-from .notices import Notice, gettext_noop, refusal
+from .notices import MissingDataError, Notice, gettext_noop, notice
 
 
 class Band(NamedTuple):
@@ -17,25 +17,39 @@ class Band(NamedTuple):
     should_be_calculated: bool
 
 
+def bands_for(setup: Setup) -> list[Band]:
+    """Empty for a belt that has no guideline tension."""
+    return [] if setup.belt.ribs else _bands().get((setup.family.slug, setup.profile.name), [])
+
+
+def band_on_pulley(setup: Setup) -> Band | None:
+    small_mm = setup.small_mm or 0
+    return next((band for band in bands_for(setup) if band.above_mm < small_mm <= band.up_to_mm), None)
+
+
 def guideline_band(setup: Setup, warnings: list[Notice]) -> Band:
-    bands = None if setup.belt.ribs else _bands().get((setup.family.slug, setup.profile.name))
-    if not bands:
+    """Raises `MissingDataError` where the table has no row for the drive."""
+    if not bands_for(setup):
         template = gettext_noop(
             "This belt has no guideline tension: it must be calculated. "
             "Enter the motor's power and speed and both pulleys, or the machine maker's tension."
         )
-        raise refusal("power_kw", "must_be_calculated", template)
+        raise MissingDataError("power_kw", notice("must_be_calculated", template))
     if (small_mm := setup.small_mm) is None:
         template = gettext_noop("Enter at least the small pulley's diameter, or the machine maker's tension.")
-        raise refusal("driver_diameter_mm", "required", template)
-    band = next((band for band in bands if band.above_mm < small_mm <= band.up_to_mm), None)
-    if band is None:
+        raise MissingDataError("driver_diameter_mm", notice("required", template))
+    if (band := band_on_pulley(setup)) is None:
         template = gettext_noop(
             "The guideline table has no tension for this belt on a pulley of {diameter_mm}: "
             "it must be calculated. "
             "Enter the motor's power and speed and both pulleys, or the machine maker's tension."
         )
-        raise refusal("power_kw", "must_be_calculated", template, diameter_mm=small_mm)
+        raise MissingDataError("power_kw", notice("must_be_calculated", template, diameter_mm=small_mm))
+    if setup.driver_mm is None:
+        template = gettext_noop(
+            "The guideline takes the driven pulley for the small one. If the motor's is smaller, enter it."
+        )
+        warnings.append(Notice("small_pulley_assumed", template))
     if band.should_be_calculated:
         template = gettext_noop(
             "For this belt and pulley the guideline tension is only a first value, and the tension must be "

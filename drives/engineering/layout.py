@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .drive_setup import Setup
-from .geometry import OpenDrive, belt_length_mm, centre_distance_mm
+from .geometry import OpenDrive, belt_length_mm, centre_distance_mm, drive_with_span
 from .notices import Notice, gettext_noop, refusal
 
 # As a share of the belt's length: more than its tolerance (about 1 %), less than the step to the next size.
@@ -109,6 +109,7 @@ def _span_mm(setup: Setup, drive: OpenDrive | None, warnings: list[Notice]) -> f
 def _wrap_angle_deg(setup: Setup, drive: OpenDrive | None, warnings: list[Notice]) -> float | None:
     given_deg = setup.inputs.wrap_angle_deg
     if given_deg is None:
+        drive = drive or _implied_by_span(setup, warnings)
         return drive.wrap_angle_deg if drive else None
     if drive and abs(given_deg - drive.wrap_angle_deg) > WRAP_MISMATCH_DEG:
         template = gettext_noop(
@@ -119,3 +120,17 @@ def _wrap_angle_deg(setup: Setup, drive: OpenDrive | None, warnings: list[Notice
             Notice("wrap_mismatch", template, {"expected_deg": drive.wrap_angle_deg, "given_deg": given_deg})
         )
     return given_deg
+
+
+def _implied_by_span(setup: Setup, warnings: list[Notice]) -> OpenDrive | None:
+    """One pulley, the span and the belt's length leave room for only one other pulley."""
+    inputs, length_mm = setup.inputs, setup.belt.length_mm
+    if inputs.runs_over_idlers or not (inputs.span_mm and length_mm and setup.small_mm):
+        return None
+    drive = drive_with_span(pulley_mm=setup.small_mm, span_mm=inputs.span_mm, length_mm=length_mm)
+    if drive is None:
+        template = gettext_noop(
+            "No second pulley fits this belt, pulley and span. Unless the drive has an idler, check them."
+        )
+        warnings.append(Notice("span_mismatch", template))
+    return drive

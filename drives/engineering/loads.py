@@ -25,7 +25,7 @@ class Dynamic:
 
 
 def static_load_n(setup: Setup, layout: Layout, tension_n: float) -> float | None:
-    if setup.is_timing and not setup.inputs.runs_over_idlers:
+    if setup.profile.pitch_mm and not setup.inputs.runs_over_idlers:
         return 2 * tension_n * setup.strand_count  # the rule's 1.1 F_U
     if layout.wrap_angle_deg is None:
         return None

@@ -53,6 +53,14 @@ class DriveError(ValueError):
         return str(self.notice)
 
 
+class MissingDataError(DriveError):
+    """A drive that is possible, but has no set value until the fields in `missing` are filled."""
+
+    def __init__(self, field: str, notice: Notice, missing: tuple[str, ...] = ()) -> None:
+        super().__init__(field, notice)
+        self.missing = missing or (field,)
+
+
 def notice(code: str, template: str, /, **params: float | int | str) -> Notice:
     return Notice(code, template, params)
 

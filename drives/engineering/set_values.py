@@ -1,7 +1,7 @@
 """From a drive's data to the values a technician sets."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 from . import methods
 from .basis import find_basis
@@ -10,7 +10,7 @@ from .drive_setup import Setup, set_up
 from .inputs import DriveInputs
 from .layout import Layout, lay_out
 from .loads import Dynamic, dynamic_loads, rating_of, static_load_n
-from .notices import Notice
+from .notices import MissingDataError, Notice
 from .tension import (
     TIMING_DEFLECTION_PER_SPAN,
     TIMING_TENSION_SHARE,
@@ -18,6 +18,8 @@ from .tension import (
     span_frequency_hz,
 )
 from .timing import Rating
+
+NO_BASIS = "none"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +73,7 @@ class _DeflectionTest(NamedTuple):
 
 
 def calculate(inputs: DriveInputs) -> SetValues:
-    """Raises `DriveError` for a drive that is impossible or lacks data."""
+    """Raises `DriveError` for an impossible drive, and its kind `MissingDataError` for one that lacks data."""
     setup = set_up(inputs)
     warnings: list[Notice] = []
     layout = lay_out(setup, warnings)
@@ -87,10 +89,8 @@ def calculate(inputs: DriveInputs) -> SetValues:
     warnings += shaft_load_warnings(inputs, initial.static_shaft_load_n, dynamic)
     warnings += missing_data_warnings(setup, layout)
     return SetValues(
+        **_as_built(setup, layout),
         basis=basis.name,
-        belt=setup.belt.designation,
-        profile=setup.belt.profile,
-        family=setup.family.slug,
         initial=initial,
         service=service,
         dynamic=dynamic,
@@ -98,25 +98,51 @@ def calculate(inputs: DriveInputs) -> SetValues:
         methods=_methods(setup, service),
         stiffness_n=test.stiffness_n if test else None,
         stretch_column=column,
-        belt_speed_m_s=setup.speed_m_s,
-        centre_distance_mm=layout.centre_distance_mm,
-        wrap_angle_deg=layout.wrap_angle_deg,
-        span_mm=layout.span_mm,
         arc_factor=basis.arc_factor,
-        mass_kg_per_m=setup.mass_kg_per_m,
-        strand_count=setup.strand_count,
         service_factor=basis.service_factor,
         design_power_kw=basis.design_power_kw,
-        driver_diameter_mm=setup.driver_mm,
-        driven_diameter_mm=setup.driven_mm,
-        driver_teeth=setup.driver_teeth,
-        driven_teeth=setup.driven_teeth,
-        driven_rpm=setup.pulley_rpm(setup.driven_mm),
-        has_idlers=inputs.runs_over_idlers,
-        allowed_shaft_load_n=inputs.allowed_shaft_load_n,
-        maintenance_free=setup.family.maintenance_free,
         warnings=tuple(warnings),
     )
+
+
+def known_without_basis(inputs: DriveInputs, lack: MissingDataError) -> dict[str, Any]:
+    """The keys of `SetValues` for a drive that lacks data: its belt and geometry, no tension, and `missing`."""
+    setup, warnings = set_up(inputs), [lack.notice]
+    layout = lay_out(setup, warnings)
+    no_target = dict.fromkeys(field.name for field in fields(Target))
+    return {
+        **dict.fromkeys(field.name for field in fields(SetValues)),
+        **_as_built(setup, layout),
+        "basis": NO_BASIS,
+        "initial": no_target,
+        "service": no_target,
+        "methods": (),
+        "warnings": warnings,
+        "missing": lack.missing,
+    }
+
+
+def _as_built(setup: Setup, layout: Layout) -> dict[str, Any]:
+    """The part of the set values that does not depend on the tension."""
+    return {
+        "belt": setup.belt.designation,
+        "profile": setup.belt.profile,
+        "family": setup.family.slug,
+        "belt_speed_m_s": setup.speed_m_s,
+        "centre_distance_mm": layout.centre_distance_mm,
+        "wrap_angle_deg": layout.wrap_angle_deg,
+        "span_mm": layout.span_mm,
+        "mass_kg_per_m": setup.mass_kg_per_m,
+        "strand_count": setup.strand_count,
+        "driver_diameter_mm": setup.driver_mm,
+        "driven_diameter_mm": setup.driven_mm,
+        "driver_teeth": setup.driver_teeth,
+        "driven_teeth": setup.driven_teeth,
+        "driven_rpm": setup.pulley_rpm(setup.driven_mm),
+        "has_idlers": setup.inputs.runs_over_idlers,
+        "allowed_shaft_load_n": setup.inputs.allowed_shaft_load_n,
+        "maintenance_free": setup.family.maintenance_free,
+    }
 
 
 def _deflection_test(setup: Setup, tension_n: float) -> _DeflectionTest | None:
@@ -159,13 +185,14 @@ def _target(
 
 def _methods(setup: Setup, service: Target) -> tuple[str, ...]:
     # A gauge is made for one narrow belt. On a wide one it is only the last resort.
-    is_wide = setup.is_timing or setup.belt.ribs is not None
+    has_teeth = setup.profile.pitch_mm is not None
+    is_wide = has_teeth or setup.belt.ribs is not None
     applies = {
         "frequency": service.frequency_hz is not None,
         "gauge": not is_wide or service.frequency_hz is None,
         "deflection": service.deflection_mm is not None,
         "length_addition": service.length_addition_mm_per_m is not None,
-        "slip": not setup.is_timing,
+        "slip": not has_teeth,
     }
     order = ("frequency", "deflection", "length_addition", "gauge", "slip") if is_wide else applies
     return tuple(method for method in order if applies[method])

@@ -66,6 +66,16 @@ def _geometry(setup: Setup, values: SetValues) -> Iterator[Step | None]:
         )
     if inputs.wrap_angle_deg:
         yield given("wrap_angle_deg", "β", inputs.wrap_angle_deg)
+    elif large is None:
+        yield step_of(
+            "wrap_angle_deg",
+            values.wrap_angle_deg,
+            "β = β(L_belt, d, L)",
+            "β({} mm, {} mm, {} mm)",
+            setup.belt.length_mm,
+            small,
+            values.span_mm,
+        )
     else:
         yield step_of(
             "wrap_angle_deg",
@@ -244,7 +254,7 @@ def _targets(setup: Setup, values: SetValues) -> Iterator[Step | None]:
             source=TABLE_84,
         )
         name, load_n = f"{stage}_static_shaft_load_n", target.static_shaft_load_n
-        if setup.is_timing and not values.has_idlers:
+        if setup.profile.pitch_mm and not values.has_idlers:
             yield step_of(name, load_n, "S_a = 2 · T · z", "2 · {} · {}", tension_n, z, source=TIMING_RULE)
         else:
             yield step_of(

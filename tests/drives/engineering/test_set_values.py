@@ -100,7 +100,7 @@ def test_design_power_replaces_power_and_service_factor():
 
 def test_span_and_arc_factor_stand_in_for_the_driven_pulley():
     values = fan(driven_diameter_mm=None, span_mm=1378, arc_factor=1)
-    assert (round(values.service.frequency_hz, 1), values.service.static_shaft_load_n) == (20.2, None)
+    assert round(values.service.frequency_hz, 1) == 20.2
 
 
 def test_makers_tension_needs_no_power_or_speed():
@@ -121,7 +121,7 @@ def test_given_centres_and_metre_weight_are_used():
 
 
 def test_red_power_is_the_only_maintenance_free_v_belt():
-    assert [slug for slug, each in families().items() if each.maintenance_free and each.rule != "timing"] == [
+    assert [slug for slug, each in families().items() if each.maintenance_free and each.rule == "v_belt"] == [
         "red-power-3"
     ]
     assert fan(belt_family="red-power-3").maintenance_free
@@ -184,18 +184,13 @@ def test_warnings(changes, expected):
         ({"belt": "3/5VX1400"}, "mass_kg_per_m", "required"),
         ({"power_kw": None, "driver_diameter_mm": 400}, "power_kw", "must_be_calculated"),
         ({"driver_teeth": 30}, "driver_teeth", "teeth_without_timing_belt"),
-        ({"has_idlers": True}, "wrap_angle_deg", "required"),
         ({"frequency_hz": 20.2, "tension_n": 700}, "frequency_hz", "maker_values_disagree"),
         ({"frequency_hz": 202}, "frequency_hz", "tension_impossible"),
-        ({"frequency_hz": 20, "driven_diameter_mm": None}, "span_mm", "required"),
         ({"ambient_min_c": 30, "ambient_max_c": 20}, "ambient_min_c", "temperatures_reversed"),
         ({"belt": "BB 4000"}, "tension_n", "required"),
         ({"belt": "Kühler", "belt_family": "own"}, "belt", "own_name_invalid"),
         ({"belt": "x" * 25, "belt_family": "own"}, "belt", "own_name_invalid"),
-        ({"driver_rpm": None}, "driver_rpm", "required"),
         ({"driver_diameter_mm": None}, "driver_diameter_mm", "required"),
-        ({"driven_diameter_mm": None}, "driven_diameter_mm", "required"),
-        ({"driven_diameter_mm": None, "span_mm": 1378}, "driven_diameter_mm", "required"),
     ],
 )
 def test_impossible_drive_blames_its_field(changes, field, code):

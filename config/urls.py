@@ -19,6 +19,7 @@ FEATURES = [
         "measurements.inspections",
         "measurements.running",
         "measurements.store",
+        "measurements.survey",
         "portal.audit",
         "portal.documents",
         "portal.exports",

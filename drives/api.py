@@ -5,17 +5,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from drives.engineering import parse_belt
+from drives.engineering import read_belt
 from drives.serializers import BeltSerializer, CalculationSerializer, SetValuesSerializer, public_set_values
 from drives.set_values import work_out
 from drives.viewsets import validated
-from drives.wording import as_field_error
+from drives.wording import as_field_error, kraftband_text
 
 
 class CalculationView(APIView):
     @extend_schema(request=CalculationSerializer, responses={200: SetValuesSerializer})
     def post(self, request: Request) -> Response:
-        """The set values of a drive that is not stored."""
+        """The set values of a drive that is not stored. Data that gives none is answered with 400."""
         return Response(public_set_values(work_out(validated(CalculationSerializer(data=request.data)))))
 
 
@@ -24,4 +24,6 @@ class BeltParseView(APIView):
     def get(self, request: Request) -> Response:
         """What a designation means. An ambiguous one is refused with its candidates."""
         with as_field_error("text"):
-            return Response(BeltSerializer(parse_belt(request.query_params.get("text", ""))).data)
+            written = read_belt(request.query_params.get("text", ""))
+        said = {"count": written.count, "note": kraftband_text(written.belt.designation)}
+        return Response(BeltSerializer(vars(written.belt) | said).data)

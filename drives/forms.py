@@ -109,7 +109,7 @@ class DriveForm(InputsForm, EditForm):
         if drive:
             self.initial |= {name: getattr(drive, name) for name in self.fields}
         if drive or not machine:
-            self.fields["site"] = _site_field(user)
+            self.fields["site"] = site_field(user)
             self.fields["machine_name"] = forms.CharField(
                 label=_("Machine"), max_length=120, help_text=_("A new name creates the machine.")
             )
@@ -129,8 +129,8 @@ class DriveForm(InputsForm, EditForm):
             self.remember_opening()
 
 
-def _site_field(user: User) -> forms.Field:
-    sites = Site.objects.visible_to(user, Role.PLANNER).filter(retired_at=None)
+def site_field(user: User, least: Role = Role.PLANNER) -> forms.Field:
+    sites = Site.objects.visible_to(user, least).filter(retired_at=None)
     field = forms.ModelChoiceField(sites, label=_("Site"), empty_label=None)
     if len(first_two := sites[:2]) == 1:
         field.widget, field.initial = forms.HiddenInput(), first_two[0].pk
@@ -145,7 +145,7 @@ class MachineForm(EditForm):
         if machine:
             self.initial |= {name: getattr(machine, name) for name in self.fields}
             self.initial["site"] = machine.site_id
-        self.fields["site"] = _site_field(user)
+        self.fields["site"] = site_field(user)
         if machine:
             self.remember_opening()
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
-from drives.engineering import DriveInputs
+from drives.engineering import NO_BASIS, DriveInputs
 from drives.shifts import hours_per_week, validate_shifts
 
 # What a drive stores of the calculation's inputs; the hours of running are the machine's.
@@ -81,6 +81,8 @@ class Drive(PolicyOverrides):
     search_text = models.TextField(editable=False)
     notes = models.TextField(_("notes"), max_length=4000, blank=True)
     revision = models.ForeignKey("Revision", models.DO_NOTHING, related_name="+", editable=False)
+    # The revision's, repeated so that lists can count and filter without decoding set values.
+    has_set_value = models.BooleanField(default=True, editable=False)
     retired_at = models.DateTimeField(null=True, blank=True)
 
     belt = models.CharField(_("belt"), max_length=60)
@@ -160,6 +162,15 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} revision {self.number}"
+
+    @property
+    def has_set_value(self) -> bool:
+        return bool(self.set_values["basis"] != NO_BASIS)
+
+    @property
+    def missing(self) -> list[str]:
+        """The fields that would give the drive a set value."""
+        return list(self.set_values.get("missing", []))
 
     @property
     def belts(self) -> str:

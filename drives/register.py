@@ -10,9 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import Site, User
+from drives.engineering.catalogue import OWN
+from drives.engineering.drive_setup import separate_count
 from drives.identifiers import fold, parse_drive_id, random_drive_id
 from drives.models import Drive, Machine, Revision
+from drives.search import search_text
 from drives.set_values import next_revision
+from drives.wording import as_field_error
 
 
 def locked_drive(drive_id: int) -> Drive:
@@ -46,13 +50,16 @@ def prepare_machine(machine: Machine) -> None:
     machine.full_clean(exclude=["site"], validate_unique=False, validate_constraints=False)
     if machine.site.retired_at and not machine.retired_at:
         raise ValidationError({"site": _("This site is retired.")})
-    machine.search_text = fold(f"{machine.name} {machine.area}")
+    machine.search_text = search_text(machine.name, machine.area)
 
 
 def prepare_drive(drive: Drive, *, actor: User | None, at: datetime) -> Revision | None:
     """Validates a new or changed drive without a query, and returns the revision to store with it."""
     previous = drive.revision if drive.revision_id else None
     drive.site = drive.machine.site
+    if drive.belt_family != OWN:
+        with as_field_error():
+            drive.belt, drive.belt_count = separate_count(drive.belt, drive.belt_count)
     drive.clean_fields(exclude=["id", "machine", "site", "revision", "code_key", "search_text"])
     drive.clean()
     if drive.machine.retired_at and not drive.retired_at:
@@ -60,11 +67,10 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime) -> Revision
     revision = next_revision(drive, previous=previous, actor=actor, at=at)
     if revision:
         drive.revision = revision
+    drive.has_set_value = drive.revision.has_set_value
     drive.code_key = fold(drive.code)
-    belt = drive.revision.set_values["belt"]
-    drive.search_text = fold(
-        f"{drive.code} {drive.machine.search_text} {belt} {belt.replace(' ', '')} {drive.belt}"
-    )
+    names = drive.code, drive.machine.name, drive.machine.area, drive.revision.set_values["belt"], drive.belt
+    drive.search_text = search_text(*names)
     return revision
 
 

@@ -9,7 +9,7 @@ from accounts.policy import POLICY_FIELDS
 from accounts.serializers import Careful, VisibleRelation
 from drives.models import INPUT_FIELDS, Drive, Machine, validate_hours_per_day
 from drives.shifts import validate_shifts
-from drives.wording import notice_text
+from drives.wording import kraftband_text, notice_text
 
 
 def _number() -> serializers.FloatField:
@@ -17,7 +17,7 @@ def _number() -> serializers.FloatField:
 
 
 class TargetSerializer(serializers.Serializer):
-    tension_n = serializers.FloatField()
+    tension_n = _number()
     frequency_hz = _number()
     deflection_mm = _number()
     test_force_n = _number()
@@ -44,8 +44,9 @@ class RatingSerializer(serializers.Serializer):
 class SetValuesSerializer(serializers.Serializer):
     """Describes `public_set_values` for the schema."""
 
-    basis = serializers.ChoiceField(["calculated", "maker", "guideline"])
+    basis = serializers.ChoiceField(["calculated", "maker", "guideline", "none"])
     belt = serializers.CharField()
+    belt_note = serializers.CharField(allow_blank=True, help_text="Says in words that a belt is a kraftband.")
     profile = serializers.CharField()
     belt_speed_m_s = _number()
     centre_distance_mm = _number()
@@ -71,6 +72,7 @@ def public_set_values(stored: Mapping[str, Any]) -> dict[str, Any]:
     public = {name: stored.get(name) for name in SetValuesSerializer._declared_fields}
     for target in ("initial", "service"):
         public[target] = {name: stored[target].get(name) for name in TargetSerializer._declared_fields}
+    public["belt_note"] = kraftband_text(stored["belt"])
     public["warnings"] = [notice_text(notice) for notice in stored["warnings"]]
     return public
 
@@ -123,12 +125,18 @@ class DriveSerializer(RetirableSerializer):
     machine = VisibleRelation(queryset=Machine.objects.select_related("site"))
     revision = serializers.IntegerField(source="revision.number", read_only=True)
     set_values = serializers.SerializerMethodField()
+    missing = serializers.ListField(
+        child=serializers.CharField(),
+        source="revision.missing",
+        read_only=True,
+        help_text="The fields that would give the drive a set value. Empty once it has one.",
+    )
 
     class Meta:
         model = Drive
         fields = [
             *("id", "code", "machine", "site", "notes", *INPUT_FIELDS, *POLICY_FIELDS),
-            *("revision", "set_values", "retired", "retired_at"),
+            *("revision", "set_values", "missing", "retired", "retired_at"),
         ]
         read_only_fields = ["retired_at"]
 
@@ -142,6 +150,7 @@ class DriveSerializer(RetirableSerializer):
             **{name: getattr(drive, name) for name in ("notes", *INPUT_FIELDS, *POLICY_FIELDS)},
             "revision": drive.revision.number,
             "set_values": self.get_set_values(drive),
+            "missing": drive.revision.missing,
             "retired_at": drive.retired_at
             and serializers.DateTimeField().to_representation(drive.retired_at),
         }
@@ -167,3 +176,5 @@ class BeltSerializer(serializers.Serializer):
     inside_length_mm = _number()
     ribs = serializers.IntegerField(allow_null=True)
     width_mm = _number()
+    count = serializers.IntegerField(allow_null=True, help_text="Of belts, where the text gives one.")
+    note = serializers.CharField(allow_blank=True, help_text="Says in words that a belt is a kraftband.")

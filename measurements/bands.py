@@ -49,8 +49,15 @@ def belt_set_at(drive: Drive, moment: datetime) -> BeltSet | None:
     return drive.belt_sets.filter(on_the_drive).first()
 
 
-def revision_at(drive: Drive, moment: datetime) -> Revision:
-    """The revision in force. For a time before the drive was entered, the newest is the best knowledge."""
+def revision_at(drive: Drive, moment: datetime, method: str = "") -> Revision:
+    """The revision in force. For a time before the drive was entered, the newest is the best knowledge.
+
+    If that revision lacked the data for `method`, the first later one that has it judges the reading.
+    """
     if drive.revision.created_at <= moment or drive.revision.number == 1:
         return drive.revision
-    return drive.revisions.filter(created_at__lte=moment).order_by("-number").first() or drive.revision
+    in_force = drive.revisions.filter(created_at__lte=moment).order_by("-number").first() or drive.revision
+    if not method or method in in_force.set_values["methods"]:
+        return in_force
+    later = drive.revisions.filter(number__gt=in_force.number).order_by("number")
+    return next((revision for revision in later if method in revision.set_values["methods"]), drive.revision)

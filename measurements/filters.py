@@ -3,7 +3,7 @@
 from typing import Any, TypeVar
 
 from django import forms
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -82,6 +82,7 @@ class DriveFilter(MachineFilter):
             ("alert", _("In alert")),
             ("overdue", _("Overdue")),
             ("due", _("Due")),
+            ("incomplete", _("No set value")),
             ("unfitted", _("No belts recorded")),
             ("retired", _("Retired")),
         ],
@@ -93,10 +94,11 @@ class DriveFilter(MachineFilter):
         )
         now, this_drive = timezone.now(), OuterRef("pk")
         waiting = Check.objects.filter(drive=this_drive, status=CheckStatus.OPEN)
-        conditions = {
+        conditions: dict[str, Any] = {
             "alert": Exists(Alert.objects.filter(drive=this_drive, resolved_at=None)),
             "overdue": Exists(waiting.filter(due_at__lt=now)),
             "due": Exists(waiting.filter(opens_at__lte=now, due_at__gte=now)),
+            "incomplete": Q(has_set_value=False),
             "unfitted": ~Exists(BeltSet.objects.filter(drive=this_drive, removed_at=None)),
         }
         if (state := self.cleaned_data.get("state")) in conditions:

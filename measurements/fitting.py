@@ -18,7 +18,7 @@ from drives.register import assign, locked_drive
 from measurements.alerts import reconcile_alerts
 from measurements.clock import require_past
 from measurements.readings import require_in_service
-from measurements.scheduling import reschedule
+from measurements.scheduling import reschedule, reschedule_survey
 from measurements.store.stock import take_set
 
 
@@ -70,6 +70,7 @@ def fit_belts(
     _store(drive, belt_set)
     if not used and from_stock is not False and (from_stock or following is None):
         take_set(actor=actor, drive=drive, belt_set=belt_set, required=bool(from_stock))
+    reschedule_survey(drive)
     reconcile_alerts(drive)
     return belt_set
 
@@ -98,6 +99,7 @@ def amend_belt_set(*, actor: User | None, belt_set: BeltSet, changes: Mapping[st
     for changed, before in snapshots:
         _store(drive, changed)
         audit.record(actor=actor, row=changed, before=before)
+    reschedule_survey(drive)
     reconcile_alerts(drive)
     return belt_set
 

@@ -58,6 +58,26 @@ def plan_checks(
     return closed + waiting
 
 
+def plan_survey(*, survey: PlannedCheck, readings: Sequence[Reading], window: Window) -> list[PlannedCheck]:
+    """For belts of unknown age: the first good visit completes the survey, and periodic checks follow it.
+
+    Unlike other checks, a survey may be done before its window opens.
+    """
+    first_good = next(_left_within_band(readings), None)
+    if first_good is None:
+        return [survey]
+    survey.status, survey.closed_at, survey.reading_id = (
+        CheckStatus.DONE,
+        first_good.measured_at,
+        first_good.pk,
+    )
+    later = readings[readings.index(first_good) + 1 :]
+    periodic = plan_checks(
+        fitted_at=first_good.measured_at, run_in_checks=False, readings=later, window=window
+    )
+    return [survey, *periodic]
+
+
 def _left_within_band(readings: Sequence[Reading]) -> Iterator[Reading]:
     """The last reading of each visit, where the drive was left without a fault."""
     faults = Faults()

@@ -19,10 +19,11 @@ from accounts.models import AuditEntry, Role, Site, User
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from drives.register import assign, default_site, locked_drive, prepare_machine, store_drive
+from drives.search import search_keys
 from measurements.alerts import reconcile_alerts
 from measurements.fitting import needs_run_in
 from measurements.models import CheckKind, CheckStatus
-from measurements.scheduling import check_window, reschedule, reschedule_bush_checks
+from measurements.scheduling import check_window, reschedule, reschedule_bush_checks, reschedule_survey
 
 
 @transaction.atomic
@@ -82,20 +83,34 @@ def save_drive(
     require_role(actor, Role.PLANNER, drive.machine.site_id)
     store_drive(drive, actor=actor, at=at)
     audit.record(actor=actor, row=drive, before=before)
-    if not is_new:
-        _bring_records_in_step(drive)
+    if is_new:
+        reschedule_survey(drive)
+    else:
+        bring_records_in_step(drive)
     return drive
 
 
 @transaction.atomic
-def machine_named(*, actor: User | None, site: Site, name: str, area: str) -> Machine:
-    """The site's machine of that name, created if there is none. An empty area matches a unique name."""
-    candidates = site.machines.filter(retired_at=None, search_text__startswith=fold(name)).order_by("pk")
+def machine_named(
+    *, actor: User | None, site: Site, name: str, area: str, least: Role = Role.PLANNER
+) -> Machine:
+    """The site's machine of that name. An empty area matches a unique name.
+
+    If there is none, it is created, which takes the role `least`.
+    """
+    candidates = site.machines.filter(retired_at=None, search_text__startswith=search_keys(name)[0]).order_by(
+        "pk"
+    )
     named = [machine for machine in candidates if fold(machine.name) == fold(name)]
     for machine in named:
         if fold(machine.area) == fold(area) or (not area and len(named) == 1):
             return machine
-    return save_machine(actor=actor, machine=None, changes={"site": site, "name": name, "area": area})
+    require_role(actor, least, site.pk)
+    machine = Machine(site=site, name=name, area=area)
+    prepare_machine(machine)
+    machine.save()
+    audit.record(actor=actor, row=machine, before=None)
+    return machine
 
 
 def _apply(row: Site | Machine | Drive, changes: Mapping[str, Any]) -> None:
@@ -125,10 +140,10 @@ def _follow(drives: QuerySet[Drive], *, actor: User | None) -> None:
             causes = {"code": drive.code, "cause": " ".join(error.messages)}
             raise ValidationError(_("This does not work for drive %(code)s: %(cause)s") % causes) from error
         audit.record(actor=actor, row=drive, before=before)
-        _bring_records_in_step(drive)
+        bring_records_in_step(drive)
 
 
-def _bring_records_in_step(drive: Drive) -> None:
+def bring_records_in_step(drive: Drive) -> None:
     readings = None
     if belt_set := drive.belt_sets.filter(removed_at=None).first():
         wanted = needs_run_in(drive)
@@ -136,6 +151,8 @@ def _bring_records_in_step(drive: Drive) -> None:
             belt_set.run_in_checks = wanted
             belt_set.save()
         readings = reschedule(drive, belt_set)
+    else:
+        reschedule_survey(drive)
     reschedule_bush_checks(drive)
     reconcile_alerts(drive, of_fitted_set=readings)
 

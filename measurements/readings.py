@@ -20,7 +20,7 @@ from measurements.bands import band_for, belt_set_at, is_being_fitted, revision_
 from measurements.clock import require_past
 from measurements.methods import scale_for
 from measurements.models import Reading, Stage
-from measurements.scheduling import reschedule
+from measurements.scheduling import reschedule, reschedule_survey
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +64,8 @@ def record_visit(*, actor: User | None, drive: Drive, entries: Sequence[Entry]) 
         except IntegrityError:
             raise _id_in_use() from None
     replayed = {belt_set.removed_at: reschedule(drive, belt_set) for belt_set in belt_sets if belt_set}
+    if None in belt_sets:
+        reschedule_survey(drive)
     if belt_sets:
         reconcile_alerts(drive, of_fitted_set=replayed.get(None))
     return Recorded(readings, is_retry=not belt_sets)
@@ -74,7 +76,7 @@ def judge(
 ) -> Reading:
     """The unsaved reading, with its tension, band and verdict."""
     require_past(measured_at, "measured_at")
-    revision = revision_at(drive, measured_at)
+    revision = revision_at(drive, measured_at, entry.method)
     scale = scale_for(revision.set_values, entry.method, entry.values)
     measurement = scale.measure(entry.values)
     at_fitting = entry.stage == Stage.AS_LEFT and is_being_fitted(drive, belt_set, measured_at)
@@ -103,6 +105,8 @@ def void_reading(*, actor: User | None, reading: Reading, reason: str) -> Readin
     if reading.void(actor=actor, site_id=drive.site_id, reason=reason):
         if belt_set := belt_set_at(drive, reading.measured_at):
             reschedule(drive, belt_set)
+        else:
+            reschedule_survey(drive)
         reconcile_alerts(drive)
     return reading
 

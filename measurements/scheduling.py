@@ -1,7 +1,7 @@
 """Keeping the stored checks equal to the plan. The caller holds the drive's lock."""
 
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 
@@ -10,9 +10,13 @@ from drives.models import BeltSet, Drive
 from measurements import outbox
 from measurements.bands import band_for
 from measurements.clock import after_months, after_running
-from measurements.forecast import Forecast, forecast
+from measurements.forecast import SETTLING, Forecast, forecast
 from measurements.models import Check, CheckKind, Checklist, ChecklistKind, CheckStatus, Message, Reading
-from measurements.planning import PlannedCheck, plan_checks
+from measurements.planning import PlannedCheck, Window, plan_checks, plan_survey
+from measurements.survey_windows import SURVEY_WEEKS
+
+# Stored checks by their kind and sequence.
+Turns = dict[tuple[str, int], Check]
 
 
 def readings_of(drive: Drive, belt_set: BeltSet) -> list[Reading]:
@@ -22,10 +26,12 @@ def readings_of(drive: Drive, belt_set: BeltSet) -> list[Reading]:
     return list(readings.order_by(*Reading.ORDER))
 
 
-def forecast_for(drive: Drive, belt_set: BeltSet, readings: Sequence[Reading]) -> Forecast | None:
-    return forecast(
-        readings, fitted_at=belt_set.fitted_at, low_n=band_for(drive.revision, at_fitting=False).low_n
-    )
+def forecast_for(drive: Drive, belt_set: BeltSet | None, readings: Sequence[Reading]) -> Forecast | None:
+    """Belts with no recorded fitting are taken to have settled before their first reading."""
+    if not readings or not drive.revision.has_set_value:
+        return None
+    fitted_at = belt_set.fitted_at if belt_set else readings[0].measured_at - SETTLING
+    return forecast(readings, fitted_at=fitted_at, low_n=band_for(drive.revision, at_fitting=False).low_n)
 
 
 def check_window(drive: Drive, kind: str, anchor_at: datetime) -> tuple[datetime, datetime]:
@@ -62,25 +68,84 @@ def _window_of(
 
 def reschedule(drive: Drive, belt_set: BeltSet) -> list[Reading]:
     """Returns the readings that it replayed."""
-    stored = {(check.kind, check.sequence): check for check in belt_set.checks.all()}
-
-    def window(kind: str, sequence: int, anchor_at: datetime) -> tuple[datetime, datetime]:
-        return _window_of(drive, stored.get((kind, sequence)), kind, anchor_at)
-
+    stored = _by_turn(belt_set.checks.all())
     readings = readings_of(drive, belt_set)
     plan = plan_checks(
         fitted_at=belt_set.fitted_at,
         run_in_checks=belt_set.run_in_checks,
         readings=readings,
-        window=window,
+        window=_windows(drive, stored),
     )
-    ended_at = belt_set.removed_at or drive.retired_at
-    if not ended_at and (outlook := forecast_for(drive, belt_set, readings)):
-        periodic = plan[-1]
-        periodic.is_worsening = outlook.is_worsening
-        # A drive that is too low already is an alert's business.
-        if outlook.from_n > outlook.low_n:
-            periodic.earliest_low_at, periodic.expected_low_at = outlook.earliest_at, outlook.expected_at
+    _store_plan(drive, belt_set, plan, stored, readings)
+    return readings
+
+
+def reschedule_survey(drive: Drive) -> None:
+    """The checks of a drive while no belt set is recorded on it: before its first fitting, or after a removal."""
+    last_set = drive.belt_sets.order_by("fitted_at").last()
+    checks = drive.checks.filter(belt_set=None, checklist=None)
+    if last_set:
+        # What was closed before that fitting is history, and stays as it is.
+        checks = checks.exclude(closed_at__lte=last_set.fitted_at)
+    if last_set and last_set.removed_at is None:
+        _give_way_to_fitting(checks, last_set.fitted_at)
+        return
+    stored = _by_turn(checks)
+    readings = drive.readings.filter(voided_at=None).order_by(*Reading.ORDER)
+    if last_set:
+        readings = readings.filter(measured_at__gte=last_set.removed_at)
+    survey = _survey_window(drive, stored.get((CheckKind.SURVEY, 1)))
+    plan = plan_survey(survey=survey, readings=list(readings), window=_windows(drive, stored))
+    _store_plan(drive, None, plan, stored, list(readings))
+
+
+def reschedule_fitted_set(drive: Drive) -> None:
+    """The checks of whatever belts are on the drive now, recorded or not."""
+    if belt_set := drive.belt_sets.filter(removed_at=None).first():
+        reschedule(drive, belt_set)
+    else:
+        reschedule_survey(drive)
+
+
+def _survey_window(drive: Drive, stored: Check | None) -> PlannedCheck:
+    """A survey keeps the window that it was given, unless its drive has been out of service since."""
+    if stored and (drive.retired_at or stored.status != CheckStatus.CANCELLED):
+        due_at = stored.moved_due_at or stored.due_at
+        return PlannedCheck(CheckKind.SURVEY, 1, stored.anchor_at, stored.opens_at, due_at)
+    now = timezone.now()
+    return PlannedCheck(CheckKind.SURVEY, 1, now, now, now + timedelta(weeks=SURVEY_WEEKS))
+
+
+def _give_way_to_fitting(checks: Iterable[Check], fitted_at: datetime) -> None:
+    for check in checks:
+        if check.kind == CheckKind.PERIODIC and check.anchor_at < fitted_at:
+            _cancel(check, fitted_at)
+        else:
+            # Never owed, as it turns out, so it leaves no trace.
+            check.messages.all().delete()
+            check.moves.all().delete()
+            check.delete()
+
+
+def _by_turn(checks: Iterable[Check]) -> Turns:
+    return {(check.kind, check.sequence): check for check in checks}
+
+
+def _windows(drive: Drive, stored: Turns) -> Window:
+    def window(kind: str, sequence: int, anchor_at: datetime) -> tuple[datetime, datetime]:
+        return _window_of(drive, stored.get((kind, sequence)), kind, anchor_at)
+
+    return window
+
+
+def _store_plan(
+    drive: Drive, belt_set: BeltSet | None, plan: list[PlannedCheck], stored: Turns, readings: list[Reading]
+) -> None:
+    """Stores what differs, and cancels the stored checks that the plan no longer has."""
+    ended_at = (belt_set.removed_at if belt_set else None) or drive.retired_at
+    upcoming = plan[-1]
+    if not ended_at and upcoming.kind == CheckKind.PERIODIC:
+        _note_forecast(upcoming, forecast_for(drive, belt_set, readings))
     for planned in plan:
         if ended_at and planned.status == CheckStatus.OPEN:
             planned.status, planned.closed_at = CheckStatus.CANCELLED, ended_at
@@ -88,17 +153,21 @@ def reschedule(drive: Drive, belt_set: BeltSet) -> list[Reading]:
         _store(check or Check(drive=drive, belt_set=belt_set), planned)
     for check in stored.values():
         if check.status != CheckStatus.CANCELLED:
-            window_as_it_was = (check.anchor_at, check.opens_at, check.due_at)
-            cancelled = PlannedCheck(
-                check.kind, check.sequence, *window_as_it_was, CheckStatus.CANCELLED, timezone.now()
-            )
-            _store(check, cancelled)
-    return readings
+            _cancel(check, timezone.now())
 
 
-def reschedule_fitted_set(drive: Drive) -> None:
-    for belt_set in drive.belt_sets.filter(removed_at=None):
-        reschedule(drive, belt_set)
+def _note_forecast(periodic: PlannedCheck, outlook: Forecast | None) -> None:
+    if outlook is None:
+        return
+    periodic.is_worsening = outlook.is_worsening
+    # A drive that is too low already is an alert's business.
+    if outlook.from_n > outlook.low_n:
+        periodic.earliest_low_at, periodic.expected_low_at = outlook.earliest_at, outlook.expected_at
+
+
+def _cancel(check: Check, moment: datetime) -> None:
+    window_as_it_was = (check.anchor_at, check.opens_at, check.due_at)
+    _store(check, PlannedCheck(check.kind, check.sequence, *window_as_it_was, CheckStatus.CANCELLED, moment))
 
 
 def reschedule_bush_checks(drive: Drive) -> None:

@@ -13,13 +13,14 @@ from rest_framework.response import Response
 
 from accounts import audit
 from accounts.access import require_role, user_of
-from accounts.models import Role, Site
+from accounts.models import Role, Site, User
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from drives.register import locked_drive
 from drives.serializers import DriveSerializer, MachineSerializer, SiteSerializer
 from drives.viewsets import IdFilter, SearchFilter, VisibleViewSet
 from measurements import plant
+from measurements.survey.records import add_drive, record_survey
 
 
 class RetiredFilter(django_filters.FilterSet):
@@ -93,6 +94,17 @@ def _etag(drive: Drive) -> str:
     return f'"{audit.version(drive, drive.revision_id)}"'
 
 
+def _save_as(actor: User, drive: Drive | None, changes: dict[str, Any]) -> Drive:
+    """A planner changes anything. A technician adds a drive, or fills the empty fields of a survey."""
+    site_id = drive.site_id if drive else changes["machine"].site_id
+    if actor.has_role(Role.PLANNER, site_id):
+        return plant.save_drive(actor=actor, drive=drive, changes=changes)
+    if drive:
+        return record_survey(actor=actor, drive=drive, values=changes)
+    values = {name: value for name, value in changes.items() if name != "machine"}
+    return add_drive(actor=actor, machine=changes["machine"], values=values)
+
+
 _conditional = extend_schema(
     parameters=[
         OpenApiParameter(
@@ -121,10 +133,10 @@ class DriveViewSet(RegisterViewSet):
         actor = user_of(self.request)
         if row and (expected := self.request.headers.get("If-Match")) is not None:
             row = locked_drive(row.pk)
-            require_role(actor, Role.PLANNER, row.site_id)
+            require_role(actor, Role.TECHNICIAN, row.site_id)
             # A proxy that compresses the answer marks its ETag as weak.
             if not {"*", _etag(row)} & {tag.removeprefix("W/") for tag in parse_etags(expected)}:
                 raise ChangedMeanwhile
-        drive = plant.save_drive(actor=actor, drive=row, changes=changes)
+        drive = _save_as(actor, row, changes)
         self.headers["ETag"] = _etag(drive)
         return drive

@@ -1,11 +1,13 @@
 """What the drive page, the drive form and the calculator show of a set of values."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from drives.engineering import DriveInputs, describe_belt, show_working
+from drives.engineering import DriveError, DriveInputs, describe_belt, show_working
+from drives.engineering.drive_setup import separate_count
 from drives.units import localised, quantity_text
-from drives.wording import notice_text, worded
+from drives.wording import kraftband_text, missing_text, notice_text, worded
 from portal.drawing import draw
 from portal.force_diagram import force_diagram
 
@@ -15,6 +17,8 @@ def set_values_context(values: Mapping[str, Any]) -> dict[str, Any]:
         "values": values,
         "drawing": draw(values),
         "forces": force_diagram(values),
+        "missing": missing_text(values),
+        "belt_note": kraftband_text(values["belt"]),
         "warnings": [notice_text(notice) for notice in values["warnings"]],
     }
 
@@ -25,6 +29,12 @@ def _formula_text(formula: str) -> str:
 
 
 def working_context(inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """A drive that lacks data has no working, and a belt that cannot be read has no facts."""
+    working, facts = [], []
+    with suppress(DriveError):
+        facts = describe_belt(separate_count(inputs["belt"], inputs["belt_count"])[0], inputs["belt_family"])
+    with suppress(DriveError):
+        working = show_working(DriveInputs(**inputs))
     steps = [
         {
             "title": worded(step.title),
@@ -33,7 +43,6 @@ def working_context(inputs: Mapping[str, Any]) -> dict[str, Any]:
             "result": quantity_text(step.result, step.result_name),
             "source": step.source and worded(step.source),
         }
-        for step in show_working(DriveInputs(**inputs))
+        for step in working
     ]
-    facts = describe_belt(inputs["belt"], inputs["belt_family"])
     return {"steps": steps, "belt_facts": [(worded(fact.label), worded(fact.value)) for fact in facts]}

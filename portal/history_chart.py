@@ -43,8 +43,11 @@ def history_chart(
         for shown in reversed(readings)
         if (tension_n := shown.reading.tension_n) is not None and not shown.reading.voided_at
     ]
+    # A reading is never judged by a revision without a set value.
+    revisions = [revision for revision in revisions if revision.has_set_value]
     if not points:
         return None
+    revisions = revisions or [points[-1][2].reading.revision]
     first, last = points[0][0], max(points[-1][0], now)
     if forecast and forecast.from_n <= forecast.low_n:
         forecast = None

@@ -36,10 +36,12 @@ class DataSetSerializer(serializers.Serializer):
     belt_count = serializers.IntegerField()
     span_mm = serializers.FloatField(allow_null=True)
     mass_kg_per_m = serializers.FloatField(allow_null=True)
-    initial_tension_n = serializers.FloatField()
-    service_tension_n = serializers.FloatField()
+    initial_tension_n = serializers.FloatField(allow_null=True)
+    service_tension_n = serializers.FloatField(allow_null=True)
     tolerance_lower_pct = serializers.FloatField()
     tolerance_upper_pct = serializers.FloatField()
+    light_limit_n = serializers.FloatField(allow_null=True)
+    shaft_limit_n = serializers.FloatField(allow_null=True)
 
 
 class ScanSerializer(serializers.Serializer):

@@ -6,7 +6,8 @@ import struct
 import zlib
 from dataclasses import dataclass
 
-FORMAT_VERSION = 1
+# The newest. A label is written in the oldest version that can hold it.
+FORMAT_VERSION = 2
 MAX_DRIVE_ID = 99_999_999
 MAX_REVISION = 2**32 - 1
 MAX_BELT_COUNT = 200
@@ -20,6 +21,8 @@ MAX_UPPER_TOLERANCE_PCT = 1000
 
 # Version, revision, belt count, four quantities, two tolerances, flag and length of the belt's name.
 _HEADER = struct.Struct(">BIB4f2HB")
+# Follows the header from version 2: the two limits on the band's upper edge.
+_LIMITS = struct.Struct(">2f")
 _CHECKSUM_SIZE = 4
 _CODE_SHORTENED = 0x80
 _BASE64URL = re.compile(r"[A-Za-z0-9_-]+")
@@ -42,11 +45,15 @@ class DataSet:
     belt_count: int
     span_mm: float | None
     mass_kg_per_m: float | None
-    initial_tension_n: float
-    service_tension_n: float
+    # Both None for a drive that has no set value yet.
+    initial_tension_n: float | None
+    service_tension_n: float | None
     tolerance_lower_pct: float
     tolerance_upper_pct: float
     code_shortened: bool = False
+    # A lightly loaded drive's bands reach up to the first. No band reaches above the second.
+    light_limit_n: float | None = None
+    shaft_limit_n: float | None = None
 
 
 def encode(data_set: DataSet, *, drive_id: int) -> str:
@@ -54,12 +61,14 @@ def encode(data_set: DataSet, *, drive_id: int) -> str:
     _require_between("drive id", drive_id, 0, MAX_DRIVE_ID)
     _validate(data_set)
     header = _HEADER.pack(
-        FORMAT_VERSION,
+        _version_for(data_set),
         data_set.revision,
         data_set.belt_count,
         *_stored_numbers(data_set),
         len(data_set.belt) | (_CODE_SHORTENED if data_set.code_shortened else 0),
     )
+    if _version_for(data_set) > 1:
+        header += _LIMITS.pack(*_stored_limits(data_set))
     body = header + data_set.belt.encode("ascii") + data_set.code.encode()
     return _to_text(body + _checksum(body, drive_id))
 
@@ -75,28 +84,41 @@ def decode(text: str, *, drive_id: int) -> DataSet:
         raise LabelError(
             f"The label has format version {body[0]}, which needs a newer Spanwise.", "newer_version"
         )
-    data_set = _unpack_version_1(body)
+    data_set = _unpack(body)
     try:
         _validate(data_set)
     except LabelError as error:
         raise LabelError(str(error)) from error
+    if body[0] < _version_for(data_set):
+        raise LabelError("The label's data holds what its version cannot.")
     return data_set
 
 
 def same_set_values(a: DataSet, b: DataSet) -> bool:
     """Whether both give a technician the same belts and numbers, whatever their code and revision."""
-    return (a.belt, a.belt_count, _stored_numbers(a)) == (b.belt, b.belt_count, _stored_numbers(b))
+    return _essence(a) == _essence(b)
 
 
-def _unpack_version_1(body: bytes) -> DataSet:
-    if body[0] != 1 or len(body) < _HEADER.size:
+def _essence(data_set: DataSet) -> tuple[object, ...]:
+    return data_set.belt, data_set.belt_count, _stored_numbers(data_set), _stored_limits(data_set)
+
+
+def _version_for(data_set: DataSet) -> int:
+    has_limits = data_set.light_limit_n is not None or data_set.shaft_limit_n is not None
+    return 2 if has_limits or data_set.service_tension_n is None else 1
+
+
+def _unpack(body: bytes) -> DataSet:
+    belt_start = _HEADER.size + (_LIMITS.size if body[0] > 1 else 0)
+    if body[0] == 0 or len(body) < belt_start:
         raise LabelError("The label's data has no valid header.")
     _, revision, count, span, mass, initial, service, lower, upper, belt_byte = _HEADER.unpack_from(body)
-    belt_end = _HEADER.size + (belt_byte & ~_CODE_SHORTENED)
+    light_limit, shaft_limit = _LIMITS.unpack_from(body, _HEADER.size) if body[0] > 1 else (0, 0)
+    belt_end = belt_start + (belt_byte & ~_CODE_SHORTENED)
     if belt_end > len(body):
         raise LabelError("The label's data ends inside the belt designation.")
     try:
-        belt, code = body[_HEADER.size : belt_end].decode("ascii"), body[belt_end:].decode()
+        belt, code = body[belt_start:belt_end].decode("ascii"), body[belt_end:].decode()
     except UnicodeDecodeError as error:
         raise LabelError("The label's belt or drive code is not readable text.") from error
     return DataSet(
@@ -106,11 +128,13 @@ def _unpack_version_1(body: bytes) -> DataSet:
         belt_count=count,
         span_mm=_six_digits(span) or None,
         mass_kg_per_m=_six_digits(mass) or None,
-        initial_tension_n=_six_digits(initial),
-        service_tension_n=_six_digits(service),
+        initial_tension_n=_six_digits(initial) or None,
+        service_tension_n=_six_digits(service) or None,
         tolerance_lower_pct=lower / 10,
         tolerance_upper_pct=upper / 10,
         code_shortened=bool(belt_byte & _CODE_SHORTENED),
+        light_limit_n=_six_digits(light_limit) or None,
+        shaft_limit_n=_six_digits(shaft_limit) or None,
     )
 
 
@@ -118,11 +142,15 @@ def _stored_numbers(data_set: DataSet) -> tuple[float, float, float, float, int,
     return (
         _six_digits(data_set.span_mm or 0),
         _six_digits(data_set.mass_kg_per_m or 0),
-        _six_digits(data_set.initial_tension_n),
-        _six_digits(data_set.service_tension_n),
+        _six_digits(data_set.initial_tension_n or 0),
+        _six_digits(data_set.service_tension_n or 0),
         round(data_set.tolerance_lower_pct * 10),
         round(data_set.tolerance_upper_pct * 10),
     )
+
+
+def _stored_limits(data_set: DataSet) -> tuple[float, float]:
+    return _six_digits(data_set.light_limit_n or 0), _six_digits(data_set.shaft_limit_n or 0)
 
 
 def _six_digits(value: float) -> float:
@@ -137,8 +165,13 @@ def _validate(data_set: DataSet) -> None:
         _require_between("span in mm", data_set.span_mm, MIN_QUANTITY, MAX_QUANTITY)
     if data_set.mass_kg_per_m is not None:
         _require_between("belt weight in kg/m", data_set.mass_kg_per_m, MIN_QUANTITY, MAX_QUANTITY)
-    _require_between("initial tension in N", data_set.initial_tension_n, MIN_QUANTITY, MAX_QUANTITY)
-    _require_between("service tension in N", data_set.service_tension_n, MIN_QUANTITY, MAX_QUANTITY)
+    initial_n, service_n = data_set.initial_tension_n, data_set.service_tension_n
+    if initial_n is not None or service_n is not None:
+        _require_between("initial tension in N", initial_n or 0, MIN_QUANTITY, MAX_QUANTITY)
+        _require_between("service tension in N", service_n or 0, MIN_QUANTITY, MAX_QUANTITY)
+    for limit_n in (data_set.light_limit_n, data_set.shaft_limit_n):
+        if limit_n is not None:
+            _require_between("limit in N", limit_n, MIN_QUANTITY, MAX_QUANTITY)
     _require_between("lower tolerance in %", data_set.tolerance_lower_pct, 0, MAX_LOWER_TOLERANCE_PCT)
     _require_between("upper tolerance in %", data_set.tolerance_upper_pct, 0, MAX_UPPER_TOLERANCE_PCT)
     belt, code = data_set.belt, data_set.code

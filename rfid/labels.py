@@ -1,9 +1,12 @@
 """The labels of stored drives and machines."""
 
+import re
+import unicodedata
+
 from django.conf import settings
 
 from drives.models import Drive, Machine, Revision
-from rfid.dataset import DataSet
+from rfid.dataset import MAX_BELT_LENGTH, DataSet
 from rfid.uri import label_uri
 
 
@@ -12,7 +15,7 @@ def data_set_of(revision: Revision) -> DataSet:
     return DataSet(
         revision=revision.number,
         code=revision.code,
-        belt=values["belt"],
+        belt=_as_on_a_label(values["belt"]),
         belt_count=revision.inputs["belt_count"],
         span_mm=values["span_mm"],
         mass_kg_per_m=values["mass_kg_per_m"],
@@ -21,6 +24,15 @@ def data_set_of(revision: Revision) -> DataSet:
         tolerance_lower_pct=revision.tolerance_lower_pct,
         tolerance_upper_pct=revision.tolerance_upper_pct,
     )
+
+
+def _as_on_a_label(belt: str) -> str:
+    """A belt that is kept as written may be longer than the format allows, or in another script."""
+    if len(belt) <= MAX_BELT_LENGTH and belt.isascii() and belt.isprintable():
+        return belt
+    unaccented = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", belt))
+    plain = re.sub(r"[^ -~]", "?", unaccented) or "?"
+    return plain if len(plain) <= MAX_BELT_LENGTH else f"{plain[: MAX_BELT_LENGTH - 3]}..."
 
 
 def uri_of(drive: Drive) -> str:

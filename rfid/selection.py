@@ -1,12 +1,13 @@
 """Which drives a batch of labels is for."""
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 
 from accounts.models import Role
 from drives.identifiers import parse_drive_id
 from drives.models import Drive
 from measurements.filters import DriveFilter
+from rfid.models.printing import PrintedLabel
 from rfid.models.tags import Tag
 
 
@@ -31,3 +32,11 @@ def selected_drives(request: HttpRequest, least: Role = Role.VIEWER) -> QuerySet
     if request.GET.get("stale"):
         drives = needing_a_label(drives)
     return drives.select_related("site", "machine", "revision")
+
+
+def is_labelled() -> Q:
+    """For a query of drives: a label has been printed, or a tag is in place."""
+    this_drive = OuterRef("pk")
+    return Q(Exists(PrintedLabel.objects.filter(drive=this_drive))) | Q(
+        Exists(Tag.objects.filter(drive=this_drive, lost_at=None))
+    )

@@ -21,7 +21,7 @@ RENAMED = {
     (
         Drive,
         "search_text",
-    ): r"regexp_replace(search_text, '^(\S+) (\S+ \d+)', '\1.' || copy || ' \2.' || copy)",
+    ): r"regexp_replace(search_text, '^(\S+) (\S+)', '\1.' || copy || ' \2.' || copy)",
     (Revision, "code"): "code || '.' || copy",
     (Message, "occasion"): "occasion || ':' || copy",
 }

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from measurements.clock import UNTIL_RUNNING
 from measurements.messaging.recipients import own_checks
-from measurements.models import Check, CheckKind, CheckStatus
+from measurements.models import Check, CheckStatus
 
 MOST_EVENTS = 1000
 
@@ -35,10 +35,9 @@ def calendar_of(user: User) -> bytes:
         event.add("description", f"{_('Lock the machine out before you open the guard.')}\n{link}")
         event.add("url", link)
         event.add("transp", "TRANSPARENT")
-        # A window of three months would fill the calendar, so a periodic check stands on its last day.
+        # A window of three months would fill the calendar, so a routine check stands on its last day.
         day = check.due_at.astimezone(drive.site.zone).date()
-        is_periodic = check.kind == CheckKind.PERIODIC
-        event.add("dtstart", day if is_periodic else check.opens_at)
-        event.add("dtend", day + timedelta(days=1) if is_periodic else check.due_at)
+        event.add("dtstart", day if check.is_routine else check.opens_at)
+        event.add("dtend", day + timedelta(days=1) if check.is_routine else check.due_at)
         calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -14,7 +14,7 @@ from measurements import outbox
 from measurements.messaging.digest import digest_time_from
 from measurements.messaging.recipients import Staff, is_mailed
 from measurements.messaging.webhooks import event_body
-from measurements.models import Alert, AlertStatus, Check, CheckKind, Message, MessageStatus, Occasion
+from measurements.models import Alert, AlertStatus, Check, Message, MessageStatus, Occasion
 
 DUE_SOON = timedelta(days=7)
 # All that is due appears in one transaction, so that its recipients get one summary.
@@ -110,7 +110,7 @@ def announce_due_checks(now: datetime) -> int:
 
 def _stages(check: Check) -> list[tuple[str, datetime]]:
     stages = [(Occasion.CHECK_OPEN.value, check.opens_at)]
-    if check.kind == CheckKind.PERIODIC and check.due_at - DUE_SOON > check.opens_at:
+    if check.is_routine and check.due_at - DUE_SOON > check.opens_at:
         stages.append((Occasion.CHECK_SOON, check.due_at - DUE_SOON))
     escalates_at = check.due_at + timedelta(hours=check.drive.site.escalate_after_h)
     return [*stages, (Occasion.CHECK_OVERDUE, check.due_at), (Occasion.CHECK_ESCALATED, escalates_at)]
@@ -128,7 +128,7 @@ def _announce(check: Check, now: datetime, batch: _Batch) -> list[str]:
     key = f"{check.anchor_at.timestamp():.0f}"
     if check.moved_due_at and kind != Occasion.CHECK_OPEN:
         key += f":{check.moved_due_at.timestamp():.0f}"
-    in_digest = check.kind == CheckKind.PERIODIC and kind != Occasion.CHECK_OVERDUE
+    in_digest = check.is_routine and kind != Occasion.CHECK_OVERDUE
     responsible = staff.responsible_for(check, kind, in_digest=in_digest)
     if escalates:
         batch.tell(staff.planners, Occasion.CHECK_ESCALATED, check, key)

@@ -57,7 +57,7 @@ class Staff:
             else getattr(check.checklist, "recorded_by_id", None)
         )
         people = self.assigned_to(check.drive)
-        if check.kind != CheckKind.PERIODIC:
+        if not check.is_routine:
             people += self._still_here([fitter_id])
         if not any(is_mailed(person, kind, in_digest=in_digest) for person in people):
             people += self.planners

@@ -16,6 +16,7 @@ from django.utils.translation import ngettext
 from accounts.models import User
 from drives.models import Drive
 from drives.units import shown_in
+from drives.wording import missing_text
 from measurements.bands import band_for
 from measurements.inspections.items import bush_text, pulley_text
 from measurements.methods import scales_for
@@ -70,6 +71,7 @@ def letter_for(message: Message) -> Letter:
         "drive": drive,
         "link": settings.BASE_URL + drive.get_absolute_url(),
         "headline": headline_of(message),
+        "missing": missing_text(drive.revision.set_values),
         "tone": "bad" if _is_urgent(message) else "warn",
     }
     if message.alert:
@@ -109,7 +111,7 @@ def _is_urgent(message: Message) -> bool:
 
 def _urgency(message: Message) -> tuple[Any, ...]:
     check = message.due_check
-    return (1, not _is_urgent(message), check.kind == "periodic", check.due_at) if check else (0, message.pk)
+    return (1, not _is_urgent(message), check.is_routine, check.due_at) if check else (0, message.pk)
 
 
 def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
@@ -117,12 +119,15 @@ def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
     return {
         "message": message,
         "headline": headline_of(message),
+        "missing": missing_text(drive.revision.set_values) if has_set_value else "",
         "setting": _service_setting(drive) if has_set_value else None,
         "link": settings.BASE_URL + drive.get_absolute_url(),
     }
 
 
-def _service_setting(drive: Drive) -> Setting:
+def _service_setting(drive: Drive) -> Setting | None:
+    if not drive.revision.has_set_value:
+        return None
     return Setting(scales_for(drive.revision.set_values)[0], band_for(drive.revision, at_fitting=False))
 
 

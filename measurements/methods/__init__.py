@@ -23,6 +23,8 @@ def scales_for(set_values: Values) -> list[Scale]:
 
 def scale_for(set_values: Values, method: str, values: Values | None = None) -> Scale:
     """`values` are a reading's, which may name a marked length or a test force."""
+    if not set_values["methods"]:
+        raise ValidationError({"drive": _("This drive has no set value yet. Enter its missing data first.")})
     if method not in set_values["methods"]:
         message = _("This method does not apply to this drive. Use: %(methods)s.")
         raise ValidationError({"method": message % {"methods": ", ".join(set_values["methods"])}})

@@ -7,6 +7,7 @@ from measurements.models.messages import Attachment, Heartbeat, Message, Message
 from measurements.models.readings import Method, Reading, Stage, Verdict
 from measurements.models.running import RunningEntry
 from measurements.models.store import StockLot, StockMove, StoreInspection, StoreLocation
+from measurements.models.surveys import SurveyEntry
 
 __all__ = [
     "Alert",
@@ -36,6 +37,7 @@ __all__ = [
     "StockMove",
     "StoreInspection",
     "StoreLocation",
+    "SurveyEntry",
     "Verdict",
     "Webhook",
     "settings_of",

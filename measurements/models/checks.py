@@ -20,6 +20,11 @@ class CheckKind(models.TextChoices):
     FIRST_DAY = "first_day", _("First-day check")
     PERIODIC = "periodic", _("Periodic check")
     TAPER_BUSH = "taper_bush", _("Taper bush re-check")
+    SURVEY = "survey", _("Survey")
+
+
+# Their windows are weeks wide and follow from nobody's work, so they are told in the digest and shown by day.
+ROUTINE_KINDS = (CheckKind.PERIODIC, CheckKind.SURVEY)
 
 
 class CheckStatus(models.TextChoices):
@@ -36,6 +41,7 @@ class Check(models.Model):
 
     drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks")
     # A tension check follows from a belt set; a taper bush check from a checklist, and it outlives belts.
+    # A survey and the periodic checks after it have neither: nobody knows when those belts were fitted.
     belt_set = models.ForeignKey(BeltSet, models.PROTECT, null=True, related_name="checks", db_index=False)
     checklist = models.OneToOneField(Checklist, models.PROTECT, null=True, related_name="bush_check")
     kind = models.CharField(max_length=12, choices=CheckKind)
@@ -83,6 +89,10 @@ class Check(models.Model):
             return self.status
         now = timezone.now()
         return "overdue" if now > self.due_at else "due" if now >= self.opens_at else "upcoming"
+
+    @property
+    def is_routine(self) -> bool:
+        return self.kind in ROUTINE_KINDS
 
     @property
     def can_come_forward(self) -> bool:

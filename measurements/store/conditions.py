@@ -12,7 +12,7 @@ from accounts.access import require_role
 from accounts.models import Role, User
 from drives.engineering import storage
 from drives.engineering.belts import profile_of
-from drives.engineering.drive_setup import identify
+from drives.engineering.drive_setup import identify_or_keep
 from drives.units import quantity_text
 from measurements.methods.scale import checked
 from measurements.models.store import StoreInspection, StoreLocation
@@ -42,7 +42,7 @@ def limits_for(location: StoreLocation) -> dict[str, float | None]:
     """The hanger's follows the tallest profile kept there, and is unknown where there is none."""
     kept = location.lots.filter(quantity__gt=0).values_list("belt", "family").distinct()
     tallest_mm = max(
-        (profile_of(identify(belt, family)[0]).height_mm or 0 for belt, family in kept), default=0
+        (profile_of(identify_or_keep(belt, family)[0]).height_mm or 0 for belt, family in kept), default=0
     )
     return {
         "temperature_c": storage.WARMEST_C,

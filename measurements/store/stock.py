@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, Site, User
-from drives.engineering.drive_setup import identify
+from drives.engineering.catalogue import OWN
+from drives.engineering.drive_setup import identify, identify_or_keep
 from drives.identifiers import fold
 from drives.models import BeltSet, Drive
 from drives.wording import as_field_error
@@ -41,12 +42,11 @@ def receive_belts(
     today = timezone.localdate(timezone=site.zone)
     if received_on and received_on > today:
         raise ValidationError({"received_on": _("This day is in the future.")})
-    with as_field_error():
-        known, family = identify(belt, belt_family)
+    designation, family = _as_stocked(site, belt, belt_family)
     lot = StockLot(
         location=_location_named(site, location),
-        belt=known.designation,
-        family=family.slug,
+        belt=designation,
+        family=family,
         maker=maker,
         received_on=received_on or today,
         quantity=quantity,
@@ -117,11 +117,23 @@ def take_set(*, actor: User | None, drive: Drive, belt_set: BeltSet, required: b
         belt_set.save(update_fields=["maker"])
 
 
+def _as_stocked(site: Site, text: str, family_slug: str) -> tuple[str, str]:
+    """The designation and family. Text that cannot be read must be some drive's belt, or it is a slip."""
+    if family_slug in ("", OWN):
+        unlisted = site.drives.filter(revision__set_values__family=OWN)
+        for name in unlisted.values_list("belt", flat=True).distinct():
+            if fold(name) == fold(text) and (family_slug or identify_or_keep(text, "")[2]):
+                return " ".join(name.split()), OWN
+    with as_field_error():
+        belt, family = identify(text, family_slug)
+    return belt.designation, family.slug
+
+
 def _is_mixed(drive: Drive) -> bool:
     """A set of kraftbands with different numbers of ribs names only one of its belts."""
     if drive.rib_count is None:
         return False
-    belt, _family = identify(drive.belt, drive.belt_family)
+    belt, _family, _cause = identify_or_keep(drive.belt, drive.belt_family)
     return drive.rib_count != drive.belt_count * (belt.ribs or 1)
 
 

@@ -13,7 +13,7 @@ from accounts.models import Role, Site
 from common.forms import posted
 from common.pagination import PAGE_SIZE, page_of
 from common.tables import Column, table_response
-from drives.identifiers import fold
+from drives.search import search_keys, search_text
 from measurements.models.store import StockLot, StockMove, StoreLocation
 from measurements.store.conditions import described, inspect_location
 from measurements.store.forms import CountForm, InspectionForm, ReceiptForm
@@ -41,11 +41,11 @@ def _site(request: HttpRequest, pk: int | None) -> Site:
 
 
 def _listed_needs(request: HttpRequest, needs: list[BeltNeed]) -> list[BeltNeed]:
-    text = fold(request.GET.get("q", "")).replace(" ", "")
+    keys = search_keys(request.GET.get("q", ""))
     return [
         need
         for need in needs
-        if text in fold(need.belt + need.locations).replace(" ", "")
+        if any(key in search_text(need.belt, need.locations) for key in keys)
         and (need.to_order or not request.GET.get("reorder"))
     ]
 

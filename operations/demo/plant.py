@@ -21,6 +21,7 @@ from measurements.models.running import RunningKind
 from measurements.readings import Entry, record_visit
 from measurements.running.forms import PRESETS
 from measurements.running.records import record_running
+from measurements.survey.records import add_drive_to_named_machine
 from operations.demo.drives import AREAS, KINDS
 from operations.demo.past import MAKERS, SHORT_LIVED, add_paperwork, fit_earlier_sets
 from operations.demo.store import stock_store
@@ -32,6 +33,11 @@ DRIVE_COUNT = 60
 UNKNOWN_MOTOR = (24, 45)
 SHIFTS = {"Packing": PRESETS["two"][1], "Crushing": PRESETS["one"][1]}
 WITH_HOUR_METER = 2
+STILL_TO_SURVEY = (
+    ("AHU-1", "Supply air fan", "2 x B75"),
+    ("EF-2", "Canteen exhaust fan", "A38"),
+    ("RTU-3", "Rooftop unit", "see manual"),
+)
 
 
 def exists() -> bool:
@@ -90,6 +96,14 @@ def create() -> None:
             )
         if index % 20 == 16:  # leaves its label out of date
             plant.save_drive(actor=people[Role.PLANNER], drive=drive, changes={"tolerance_lower_pct": 8})
+    for code, name, belt in STILL_TO_SURVEY:
+        add_drive_to_named_machine(
+            actor=people[Role.TECHNICIAN],
+            site=sites["Demo works"],
+            name=name,
+            area="Roof",
+            values={"code": code, "belt": belt},
+        )
     for each in sites.values():
         stock_store(each, people[Role.TECHNICIAN], now.date())
     assign_checks(actor=None, site=sites["Demo works"], area="Kiln", user=people[Role.TECHNICIAN])

@@ -8,10 +8,11 @@ from common.pdf import Document, Paper, Style
 from common.pdf.document import GUTTER, HEADING_MM, WRITING_LINE_MM
 from drives.models import Drive
 from drives.units import quantity_text
-from drives.wording import notice_text
+from drives.wording import missing_text, notice_text
 from measurements.bands import band_for
 from measurements.inspections.items import checklist_lines
 from measurements.methods import scales_for
+from measurements.survey.questions import questions_for
 from portal.documents.drawing_pdf import print_drawing
 from portal.documents.frame import drive_document
 from portal.drawing import draw
@@ -75,6 +76,11 @@ def _overview(document: Document, drive: Drive) -> None:
 
 
 def _set_values(document: Document, drive: Drive) -> None:
+    if not drive.revision.has_set_value:
+        document.heading(f"{_('No set value yet.')} {missing_text(drive.revision.set_values)}", keep_mm=0)
+        asked = [label for question in questions_for(drive) for label in question.labels.values()]
+        document.facts([(str(label), "") for label in asked], columns=3, blank_mm=8)
+        return
     bands = [band_for(drive.revision, at_fitting=at_fitting) for at_fitting in (True, False)]
     rows = [
         [str(scale.method.label), *(t for b in bands for t in (scale.text(b.target_n), scale.band_text(b)))]
@@ -86,6 +92,8 @@ def _set_values(document: Document, drive: Drive) -> None:
 
 def _instructions(drive: Drive) -> list[str]:
     """A sentence that holds a figure may differ between new belts and belts in service."""
+    if not drive.revision.has_set_value:
+        return [_("Scan the code and enter what you measure. The set value then appears on the phone.")]
     bands = [band_for(drive.revision, at_fitting=at_fitting) for at_fitting in (True, False)]
     lines = []
     for scale in scales_for(drive.revision.set_values):

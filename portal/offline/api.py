@@ -1,5 +1,7 @@
 """The routes that the portal's own offline scripts use. They are not part of the published API."""
 
+from typing import Any
+
 from django.middleware.csrf import get_token
 from django.utils import timezone
 from django.utils.decorators import method_decorator
@@ -20,7 +22,7 @@ from drives.viewsets import validated
 from measurements.models import ChecklistKind
 from measurements.serializers import VisitResultSerializer
 from portal.offline import snapshot
-from portal.offline.replay import replay_checklist, replay_visit
+from portal.offline.replay import replay_added_drive, replay_checklist, replay_survey, replay_visit
 
 
 class DriveChoiceSerializer(serializers.Serializer):
@@ -28,12 +30,19 @@ class DriveChoiceSerializer(serializers.Serializer):
 
 
 class KeptFormSerializer(serializers.Serializer):
-    drive = VisibleRelation(queryset=Drive.objects.select_related("site", "revision"))
+    drive = VisibleRelation(queryset=Drive.objects.select_related("site", "revision"), required=False)
+    # For a form that is neither a reading nor a checklist.
+    kind = serializers.ChoiceField(["survey", "added_drive"], allow_null=True, default=None)
     checklist = serializers.ChoiceField(ChecklistKind.choices, allow_null=True, default=None)
     units = serializers.ChoiceField(Units.choices)
     taken_at = OffsetTimeField()
     query = serializers.DictField(child=serializers.CharField(allow_blank=True))
     typed = serializers.DictField(child=serializers.CharField(allow_blank=True))
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "drive" not in attrs and attrs["kind"] != "added_drive":
+            raise serializers.ValidationError({"drive": self.fields["drive"].error_messages["required"]})
+        return attrs
 
 
 @extend_schema(exclude=True)
@@ -57,11 +66,15 @@ class DrivesView(APIView):
 class KeptFormView(APIView):
     def post(self, request: Request) -> Response:
         data = validated(KeptFormSerializer(data=request.data, context={"request": request}))
-        drive, kind = data["drive"], data["checklist"]
-        form = {"actor": user_of(request), "drive": drive, "fields": data["typed"]}
+        form = {"actor": user_of(request), "fields": data["typed"], "taken_at": data["taken_at"]}
+        if data["kind"] == "added_drive":
+            return Response({"drive": replay_added_drive(**form).pk})
+        drive = data["drive"]
         with shown_in(data["units"]), timezone.override(drive.site.zone):
-            if kind:
-                checklist = replay_checklist(**form, kind=kind, taken_at=data["taken_at"])
+            if data["kind"] == "survey":
+                return Response({"drive": replay_survey(**form, drive=drive).pk})
+            if data["checklist"]:
+                checklist = replay_checklist(**form, drive=drive, kind=data["checklist"])
                 return Response({"id": checklist.pk, "verdict": checklist.verdict})
-            visit = replay_visit(**form, query=data["query"], taken_at=data["taken_at"])
+            visit = replay_visit(**form, drive=drive, query=data["query"])
         return Response(VisitResultSerializer(visit).data)

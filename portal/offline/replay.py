@@ -20,13 +20,15 @@ from measurements.inspections.records import record_checklist
 from measurements.methods import scale_for
 from measurements.models import Checklist
 from measurements.readings import Recorded, record_visit
+from measurements.survey.forms import AddedDriveForm, SurveyForm
+from measurements.survey.records import add_drive_to_named_machine, record_survey
 
 Fields = Mapping[str, str]
 
 
 def replay_visit(*, actor: User, drive: Drive, query: Fields, fields: Fields, taken_at: datetime) -> Recorded:
     values = drive.revision.set_values
-    scale = scale_for(values, query.get("method") or values["methods"][0])
+    scale = scale_for(values, query.get("method") or next(iter(values["methods"]), ""))
     scale = OptionForm(query, scale=scale).chosen_scale()
     layout = scale.layout_named(query.get("layout"), drive.belt_count)
     form = VisitForm(fields, scale=scale, layout=layout)
@@ -47,6 +49,18 @@ def replay_checklist(
     if not Checklist.objects.filter(pk=arguments["id"]).exists():
         arguments["performed_at"] = arguments["performed_at"] or taken_at
     return record_checklist(actor=actor, drive=drive, kind=kind, **arguments)[0]
+
+
+def replay_survey(*, actor: User, drive: Drive, fields: Fields, taken_at: datetime) -> Drive:
+    form = SurveyForm(fields)
+    _require_valid(form)
+    return record_survey(actor=actor, drive=drive, entered_at=taken_at, **form.arguments())
+
+
+def replay_added_drive(*, actor: User, fields: Fields, taken_at: datetime) -> Drive:
+    form = AddedDriveForm(fields, user=actor)
+    _require_valid(form)
+    return add_drive_to_named_machine(actor=actor, entered_at=taken_at, **form.arguments())
 
 
 def _named_bushes(fields: Fields) -> dict[str, dict[str, object]]:

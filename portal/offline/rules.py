@@ -9,12 +9,14 @@ from accounts.models import Units
 from drives.engineering import LIMITS, SLIP_CRITICAL_PCT, SLIP_WARNING_PCT
 from drives.engineering.catalogue import read_table
 from drives.engineering.installation import MAX_SHAFT_DEVIATION_DEG, taper_bushes
+from drives.search import PLAIN_LETTERS, UMLAUTS
 from drives.units import METRIC, US
 from measurements.forms import FAR_OFF
 from measurements.inspections.items import items_of, pulley_text
 from measurements.inspections.records import MAX_ANGLE_DEG, MAX_GAP_MM
 from measurements.methods import frequency, mechanical, slip
 from measurements.models import CheckKind, ChecklistKind, Method, Outcome, Stage, Verdict
+from portal.offline.survey import survey_rules
 
 _SCALES = (
     frequency.FrequencyScale,
@@ -41,6 +43,8 @@ def field_rules() -> dict[str, Any]:
             for scale in _SCALES
         },
         "most_tension_n": LIMITS["tension_n"].maximum,
+        "survey": survey_rules(),
+        "search": {"letters": PLAIN_LETTERS, "umlauts": UMLAUTS},
         "far_off": FAR_OFF,
         "spread": {"notable": frequency.NOTABLE_SPREAD, "useless": frequency.USELESS_SPREAD},
         "slip": {"least": slip.LEAST_SLIP_PCT, "warning": SLIP_WARNING_PCT, "critical": SLIP_CRITICAL_PCT},

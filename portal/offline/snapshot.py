@@ -10,10 +10,12 @@ from django.utils import timezone
 
 from accounts.models import Role, User
 from drives.models import BeltSet, Drive
+from drives.wording import missing_text
 from measurements.clock import after_running
 from measurements.inspections.items import ITEMS, limit_of
 from measurements.messaging.recipients import own_checks
 from measurements.models import Alert, Assignment, Check, CheckKind, Checklist, ChecklistKind, CheckStatus
+from portal.offline.survey import survey_of
 from rfid.models.tags import TagSpelling
 
 MOST_DRIVES = 2000
@@ -75,6 +77,8 @@ def describe_drives(user: User, ids: list[int]) -> list[dict[str, Any]]:
             "machine": drive.machine.name,
             "area": drive.machine.area,
             "site": drive.site.name,
+            "site_id": drive.site_id,
+            "survey": survey_of(drive),
             "may_record": user.has_role(Role.TECHNICIAN, drive.site_id),
             "in_alert": drive.in_alert,
             "fitting": _fitting(drive, fitted.get(drive.pk), checks[drive.pk]),
@@ -94,6 +98,8 @@ def _set_values(drive: Drive) -> dict[str, Any]:
         "code": drive.code,
         "revision": revision.number,
         "belts": revision.belts,
+        "belt_text": drive.belt,
+        "missing": missing_text(values),
         **{name: values.get(name) for name in _JUDGED_BY},
         "initial_tension_n": values["initial"]["tension_n"],
         "service_tension_n": values["service"]["tension_n"],

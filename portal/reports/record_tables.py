@@ -14,7 +14,12 @@ from portal.reports.record_scope import RecordScope, who
 
 
 def revisions(scope: RecordScope) -> Table:
-    bases = {"calculated": _("Calculated"), "maker": _("Machine maker"), "guideline": _("Guideline table")}
+    bases = {
+        "calculated": _("Calculated"),
+        "maker": _("Machine maker"),
+        "guideline": _("Guideline table"),
+        "none": _("No set value"),
+    }
     fields = [
         Field(_("Made"), 4),
         Field(_("Made by")),

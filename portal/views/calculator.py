@@ -8,7 +8,7 @@ from django.shortcuts import render
 from drives.engineering import length_from_rig
 from drives.forms import InputsForm, RigForm
 from drives.pages import drive_for
-from drives.set_values import work_out
+from drives.set_values import work_out_what_is_known
 from drives.wording import as_field_error
 from portal.engineering_view import set_values_context, working_context
 
@@ -17,7 +17,7 @@ def calculator(request: HttpRequest) -> HttpResponse:
     """The drive is in the address, so a calculation can be bookmarked or sent on."""
     form = InputsForm(request.GET or None)
     context: dict[str, Any] = {"form": form}
-    if values := form.attempt(lambda _data: work_out(form.inputs())):
+    if values := form.attempt(lambda _data: work_out_what_is_known(form.inputs())):
         context |= set_values_context(values) | working_context(form.inputs())
     return render(request, "portal/calculator.html", context)
 

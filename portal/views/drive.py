@@ -3,13 +3,15 @@
 from datetime import datetime
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.http import urlencode
+from django.utils.translation import gettext as _
 
 from accounts.access import require_role, user_of
-from accounts.models import Role
+from accounts.models import Role, User
 from common.forms import posted
 from drives.models import BeltSet, Drive, Revision
 from drives.pages import drive_for
@@ -20,6 +22,10 @@ from measurements.planning import VISIT_LENGTH
 from measurements.presentation import ShownReading, setting_for
 from measurements.readings import record_visit
 from measurements.scheduling import forecast_for
+from measurements.survey.forms import SurveyForm
+from measurements.survey.presentation import entry_text
+from measurements.survey.questions import questions_for
+from measurements.survey.records import CORRECTABLE_FOR
 from measurements.views import shown_to
 from portal.engineering_view import set_values_context
 from portal.history_chart import history_chart
@@ -33,35 +39,32 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
     user, drive, now = user_of(request), drive_for(request, pk), timezone.now()
     belt_sets = list(drive.belt_sets.select_related("fitted_by").order_by("-fitted_at")[:LISTED_ROWS])
     fitted = next((belt_set for belt_set in belt_sets if belt_set.removed_at is None), None)
-    scales = scales_for(drive.revision.set_values)
-    options = OptionForm(
-        request.GET, scale=next((s for s in scales if s.method == request.GET.get("method")), scales[0])
-    )
-    setting = setting_for(drive, fitted, now, options.chosen_scale())
-    layout = setting.scale.layout_named(request.GET.get("layout"), drive.belt_count)
-    form = VisitForm(posted(request), scale=setting.scale, layout=layout)
-    if form.is_bound:
+    form = _visit_form(request, drive)
+    if request.method == "POST":
         require_role(user, Role.TECHNICIAN, drive.site_id)
-    if visit := form.attempt(lambda _data: record_visit(actor=user, drive=drive, entries=form.entries())):
-        query = request.GET.dict() | {"saved": str(visit.readings[-1].pk)}
-        return redirect(f"{drive.get_absolute_url()}?{urlencode(query)}")
+        if form is None:
+            messages.error(request, _("This drive has no set value yet. Enter its missing data first."))
+        elif visit := form.attempt(
+            lambda _data: record_visit(actor=user, drive=drive, entries=form.entries())
+        ):
+            query = request.GET.dict() | {"saved": str(visit.readings[-1].pk)}
+            return redirect(f"{drive.get_absolute_url()}?{urlencode(query)}")
 
     revisions = _newest_revisions(drive)
     readings = shown_to(request, _charted_readings(drive, revisions), drive.site_id)
     saved = next((shown for shown in readings if str(shown.reading.pk) == request.GET.get("saved")), None)
     valid = [shown.reading for shown in reversed(readings) if not shown.reading.voided_at]
-    forecast = forecast_for(drive, fitted, valid) if fitted and not drive.retired_at else None
+    may_record = user.has_role(Role.TECHNICIAN, drive.site_id) and not drive.retired_at
+    forecast = None
+    if not drive.retired_at:
+        forecast = forecast_for(drive, fitted, _of_present_belts(valid, belt_sets))
     context = {
         "forecast": forecast,
         "drive": drive,
         **set_values_context(drive.revision.set_values),
-        "setting": setting,
-        "scales": scales,
-        "options": options,
-        "layouts": setting.scale.layouts(drive.belt_count),
-        "form": form,
+        **(_reading_card(request, drive, form, readings, fitted) if form else {}),
+        **_survey(drive, user, may_record=may_record),
         "saved": saved,
-        "asks_as_left": setting.at_fitting or _awaits_adjustment(readings, fitted, now),
         "fitted": fitted,
         "belt_sets": belt_sets,
         "readings": readings[:LISTED_ROWS],
@@ -69,12 +72,60 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         "revisions": revisions,
         "chart": history_chart(readings, revisions, belt_sets, now, forecast),
         "label_uri": uri_of(drive),
-        "may_record": user.has_role(Role.TECHNICIAN, drive.site_id) and not drive.retired_at,
+        "may_record": may_record,
         "may_plan": user.has_role(Role.PLANNER, drive.site_id),
         **_checks_and_alerts(drive),
         **_round_step(request, drive),
     }
     return render(request, "portal/drive.html", context)
+
+
+def _options(request: HttpRequest, drive: Drive) -> OptionForm:
+    scales = scales_for(drive.revision.set_values)
+    chosen = next((scale for scale in scales if scale.method == request.GET.get("method")), scales[0])
+    return OptionForm(request.GET, scale=chosen)
+
+
+def _visit_form(request: HttpRequest, drive: Drive) -> VisitForm | None:
+    if not drive.revision.has_set_value:
+        return None
+    scale = _options(request, drive).chosen_scale()
+    layout = scale.layout_named(request.GET.get("layout"), drive.belt_count)
+    return VisitForm(posted(request), scale=scale, layout=layout)
+
+
+def _reading_card(
+    request: HttpRequest, drive: Drive, form: VisitForm, readings: list[ShownReading], fitted: BeltSet | None
+) -> dict[str, Any]:
+    now, options = timezone.now(), _options(request, drive)
+    setting = setting_for(drive, fitted, now, options.chosen_scale())
+    return {
+        "form": form,
+        "setting": setting,
+        "scales": scales_for(drive.revision.set_values),
+        "options": options,
+        "layouts": setting.scale.layouts(drive.belt_count),
+        "asks_as_left": setting.at_fitting or _awaits_adjustment(readings, fitted, now),
+    }
+
+
+def _survey(drive: Drive, user: User, *, may_record: bool) -> dict[str, Any]:
+    questions = questions_for(drive) if may_record else []
+    entries = list(drive.survey_entries.select_related("entered_by").order_by("-entered_at")[:LISTED_ROWS])
+    recent = timezone.now() - CORRECTABLE_FOR
+    return {
+        # Its own ids, as the reading form on the same page has a token too.
+        "survey_form": SurveyForm(questions=questions, auto_id="survey_%s") if questions else None,
+        "survey_entries": [(entry, entry_text(entry)) for entry in entries],
+        "may_correct": may_record and any(e.entered_by == user and e.entered_at >= recent for e in entries),
+    }
+
+
+def _of_present_belts(readings: list[Reading], belt_sets: list[BeltSet]) -> list[Reading]:
+    if not belt_sets:
+        return readings
+    since = belt_sets[0].removed_at or belt_sets[0].fitted_at
+    return [reading for reading in readings if reading.measured_at >= since]
 
 
 def _newest_revisions(drive: Drive) -> list[Revision]:

@@ -18,7 +18,7 @@ from common.forms import Form, posted
 from drives.forms import DriveForm, InputsForm, MachineForm, SiteForm
 from drives.models import Drive, Machine
 from drives.pages import drive_for, machine_for
-from drives.set_values import work_out
+from drives.set_values import work_out_what_is_known
 from measurements import plant
 from portal.audit.conflicts import merge_conflicts, turn_to_edit
 from portal.engineering_view import set_values_context
@@ -55,7 +55,7 @@ def preview(request: HttpRequest, machine_id: int | None = None) -> HttpResponse
     """The set values of a form that is still being filled in."""
     hours = {"hours_per_day": machine_for(request, machine_id).hours_per_day} if machine_id else {}
     form = InputsForm(request.POST)
-    values = form.attempt(lambda _data: work_out(form.inputs() | hours))
+    values = form.attempt(lambda _data: work_out_what_is_known(form.inputs() | hours))
     context = {"form": form, **(set_values_context(values) if values else {})}
     return render(request, "portal/_preview.html", context)
 

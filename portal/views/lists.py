@@ -39,7 +39,9 @@ def drive_rows(drives: Iterable[Drive]) -> list[DriveRow]:
     drives = list(drives)
     ids = [drive.pk for drive in drives]
     waiting = Check.objects.filter(drive__in=ids, status=CheckStatus.OPEN).order_by("-due_at")
-    next_checks = {check.drive_id: check for check in waiting.only("drive", "status", "opens_at", "due_at")}
+    next_checks = {
+        check.drive_id: check for check in waiting.only("drive", "kind", "status", "opens_at", "due_at")
+    }
     in_alert = set(Alert.objects.filter(drive__in=ids, resolved_at=None).values_list("drive", flat=True))
     return [DriveRow(drive, next_checks.get(drive.pk), drive.pk in in_alert) for drive in drives]
 

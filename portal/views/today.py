@@ -19,6 +19,7 @@ from measurements.filters import PlaceFilter
 from measurements.messaging.recipients import own_checks
 from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
+from portal.views.survey import progress_of
 
 LISTED, LOOK_AHEAD = 15, timedelta(days=7)
 # Counting takes time in proportion to the work that waits, so large counts are kept for a while.
@@ -68,8 +69,10 @@ def today(request: HttpRequest) -> HttpResponse:
     totals = sum(by_area.values(), Counter[str]())
     if not kept and totals.total() > MOST_COUNTED_ANEW:
         cache.set(key, by_area, COUNTS_KEPT_SECONDS)
+    progress = _progress(place, f"{key}:progress")
     context = {
         "place": place,
+        "progress": progress,
         "by_area": sorted(by_area.items()),
         "totals": totals,
         "counts_may_lag": bool(kept),
@@ -79,9 +82,18 @@ def today(request: HttpRequest) -> HttpResponse:
         "upcoming": _one_per_drive(
             waiting.filter(opens_at__range=(now, now + LOOK_AHEAD)).order_by("opens_at")
         ),
-        "has_drives": bool(by_area) or Drive.objects.visible_to(place.user).exists(),
+        "has_drives": bool(progress["total"]) or Drive.objects.visible_to(place.user).exists(),
     }
     return render(request, "portal/today.html", context)
+
+
+def _progress(place: PlaceFilter, key: str) -> dict[str, int]:
+    progress: dict[str, int] | None = cache.get(key)
+    if progress is None:
+        progress = progress_of(place)
+        if progress["total"] > MOST_COUNTED_ANEW:
+            cache.set(key, progress, COUNTS_KEPT_SECONDS)
+    return progress
 
 
 def _counts_key(request: HttpRequest, place: PlaceFilter) -> str:

@@ -4,6 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Site, SiteQuerySet
+from drives.models import Drive
 
 
 class LabelDesign(models.Model):
@@ -19,3 +20,18 @@ class LabelDesign(models.Model):
 
     def __str__(self) -> str:
         return str(self.site)
+
+
+class PrintedLabel(models.Model):
+    """When a drive's label was last printed. A tag is in the register instead."""
+
+    SITE_PATH: ClassVar = "drive__site_id"
+
+    drive = models.OneToOneField(Drive, models.CASCADE, primary_key=True, related_name="printed_label")
+    revision = models.PositiveIntegerField()
+    printed_at = models.DateTimeField()
+
+    objects = SiteQuerySet["PrintedLabel"].as_manager()
+
+    def __str__(self) -> str:
+        return str(self.drive)

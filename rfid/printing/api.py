@@ -15,11 +15,11 @@ from accounts.access import user_of
 from common.pdf import pdf_response
 from drives.models import Drive, Machine
 from drives.viewsets import validated
-from rfid.printing.content import MAX_LABELS, Label, drive_labels, machine_label
+from rfid.printing.content import MAX_LABELS, Label, drive_labels, machine_label, note_printing
 from rfid.printing.formats import CHOICES, Layout, layout_for
 from rfid.printing.forms import LAYOUT_FIELDS
 from rfid.printing.package import MAX_NOTE_LENGTH, email_package, label_package
-from rfid.printing.pdf import labels_pdf
+from rfid.printing.pdf import labels_pdf, require_room
 from rfid.printing.views import package_response
 
 _MAX_ID = 2**31 - 1
@@ -61,7 +61,10 @@ def _job(request: Request, data: dict[str, Any]) -> tuple[list[Label], Layout]:
         raise ValidationError(
             {"drives": _("No drive that you can see has the id %(id)d.") % {"id": min(unknown)}}
         )
-    return drive_labels(drives), layout
+    labels = drive_labels(drives)
+    require_room(labels, layout.stock)
+    note_printing(labels)
+    return labels, layout
 
 
 class FileView(APIView):

@@ -1,10 +1,12 @@
 """What each label says, whatever its size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from drives.models import Drive, Machine
@@ -13,6 +15,7 @@ from measurements.bands import band_for
 from measurements.methods import scales_for
 from measurements.models import Method
 from rfid.labels import machine_uri, uri_of
+from rfid.models.printing import PrintedLabel
 
 MAX_LABELS = 300
 
@@ -70,8 +73,15 @@ def _drive_label(drive: Drive) -> Label:
         machine=drive.machine,
         drive=drive,
         belts=drive.revision.belts,
-        targets=(_target(drive, _("New"), at_fitting=True), _target(drive, _("Service"), at_fitting=False)),
+        targets=_targets(drive),
     )
+
+
+def _targets(drive: Drive) -> tuple[Target, ...]:
+    if not drive.revision.has_set_value:
+        # Still true after the survey, so that the label need not be printed again.
+        return (Target(_("Set value"), _("Scan"), _("The code opens this drive.")),)
+    return _target(drive, _("New"), at_fitting=True), _target(drive, _("Service"), at_fitting=False)
 
 
 def _target(drive: Drive, name: str, *, at_fitting: bool) -> Target:
@@ -82,3 +92,15 @@ def _target(drive: Drive, name: str, *, at_fitting: bool) -> Target:
             return Target(name, scale.text(band.target_n), f"{tension} · {scale.band_text(band)}")
     edges = {"low": quantity_text(band.low_n, "_n", "up"), "high": quantity_text(band.high_n, "_n", "down")}
     return Target(name, tension, _("%(low)s to %(high)s") % edges)
+
+
+def note_printing(labels: Sequence[Label]) -> None:
+    now = timezone.now()
+    printed = [
+        PrintedLabel(drive=label.drive, revision=label.drive.revision.number, printed_at=now)
+        for label in labels
+        if label.drive
+    ]
+    PrintedLabel.objects.bulk_create(
+        printed, update_conflicts=True, unique_fields=["drive"], update_fields=["revision", "printed_at"]
+    )

@@ -17,7 +17,7 @@ from common.pdf import pdf_response
 from drives.pages import machine_for
 from drives.units import uses_us_units
 from rfid.models.printing import LabelDesign
-from rfid.printing.content import Label, drive_labels, machine_label
+from rfid.printing.content import Label, drive_labels, machine_label, note_printing
 from rfid.printing.design import save_design
 from rfid.printing.formats import layout_for
 from rfid.printing.forms import LAYOUT_FIELDS, DesignForm, PrintForm
@@ -108,6 +108,7 @@ def _produce(request: HttpRequest, labels: list[Label], data: dict[str, Any]) ->
     choices = {name: data[name] for name in LAYOUT_FIELDS}
     layout = layout_for(**choices)
     require_room(labels, layout.stock)
+    note_printing(labels)
     request.session[_CHOICES] = {**choices, "to": data["to"]}
     if "package" in request.POST:
         return package_response(label_package(labels, layout))

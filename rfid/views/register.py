@@ -17,9 +17,9 @@ from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, User
 from common.forms import Form, posted
 from common.pagination import page_of
-from drives.identifiers import fold
 from drives.models import Drive, Machine
 from drives.pages import drive_for, machine_for
+from drives.search import holding_words
 from rfid import register
 from rfid.labels import uri_of
 from rfid.models.tags import Copy, Tag
@@ -48,7 +48,7 @@ class BindForm(Form):
 def listed_tags(request: HttpRequest) -> QuerySet[Tag]:
     tags = Tag.objects.visible_to(user_of(request))
     if text := request.GET.get("q", "")[:200].strip():
-        matches = Q(drive__search_text__contains=fold(text)) | Q(machine__search_text__contains=fold(text))
+        matches = holding_words(text, "drive__search_text") | holding_words(text, "machine__search_text")
         if uid := parse_uid(text):
             matches |= Q(pk__in=register.tags_spelt(uid))
         tags = tags.filter(matches)

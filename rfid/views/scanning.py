@@ -41,8 +41,8 @@ def check_label(request: HttpRequest, digits: str = "") -> HttpResponse:
 
 
 def _targets(label: DataSet) -> dict[str, Any]:
-    def target(tension_n: float) -> dict[str, float | None]:
-        if not (label.span_mm and label.mass_kg_per_m):
+    def target(tension_n: float | None) -> dict[str, float | None]:
+        if not (tension_n and label.span_mm and label.mass_kg_per_m):
             return {"tension_n": tension_n}
         hz = span_frequency_hz(tension_n=tension_n, mass_kg_per_m=label.mass_kg_per_m, span_mm=label.span_mm)
         return {"tension_n": tension_n, "frequency_hz": hz}
@@ -64,7 +64,8 @@ def _as_typed(label: DataSet) -> dict[str, str]:
     try:
         parse_belt(label.belt)
     except DriveError:
-        typed["belt_family"] = "own"
+        if label.service_tension_n:
+            typed["belt_family"] = "own"
     return {"code": label.code, "belt": label.belt, **typed}
 
 

@@ -41,3 +41,19 @@ class Sheet:
     hidden: bool = False
     # The day from which a workbook counts. A CSV file does not say which of two it was.
     epoch: datetime | None = None
+
+
+def fill_merged(
+    number: int, cells: list[Cell], merged: dict[tuple[int, int], int], carried: dict[int, tuple[int, Cell]]
+) -> None:
+    """Repeats a cell that is merged downwards in each of its rows.
+
+    `merged` leads from such a cell's row and column to its last row. `carried` is kept from row to row.
+    """
+    for index, (last, value) in carried.items():
+        if number <= last:
+            cells += [""] * (index + 1 - len(cells))
+            cells[index] = value
+    for index, value in enumerate(cells):
+        if (number, index) in merged:
+            carried[index] = merged[number, index], value

@@ -30,8 +30,9 @@ class ImportCommand(DatabaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
-        add("file", type=Path, help="a CSV or XLSX file")
+        add("file", type=Path, help="a CSV file or a workbook")
         add("--dry-run", action="store_true", help="show what would happen, and store nothing")
+        add("--skip-errors", action="store_true", help="store the good rows, and list the others")
         add("--site", default="", help="the site of rows that name none")
         add("--sheet", default="", help="the workbook's sheet, by name")
         add("--encoding", default="", help="of a CSV file, such as cp1250")
@@ -54,7 +55,7 @@ class ImportCommand(DatabaseCommand):
             )
         except UnreadableError as error:
             raise CommandError(str(error)) from None
-        plan = self._plan_of(found)
+        plan = self._plan_of(found, skip_errors=options["skip_errors"])
         if options["dry_run"]:
             self._preview(plan)
         else:
@@ -65,16 +66,20 @@ class ImportCommand(DatabaseCommand):
         counts = ", ".join(f"{count} {state}" for state, count in plan.counts.items())
         self.stdout.write(f"{self.kind.capitalize()}: {counts}.{' Nothing was stored.' * options['dry_run']}")
 
-    def _plan_of(self, found: Examination) -> Plan:
+    def _plan_of(self, found: Examination, *, skip_errors: bool) -> Plan:
         for note in found.notes:
             self.stdout.write(note)
         if found.mapping_fault:
             raise CommandError(f"{found.mapping_fault}\n{_MAPPING_HELP}")
         if found.plan is None:
             raise CommandError("\n".join([*map(_asked, found.questions), "Nothing was stored."]))
-        if found.problems:
+        if found.problems and not skip_errors:
             shown = map(str, found.problems[:MOST_PROBLEMS_SHOWN])
-            raise CommandError("\n".join([*shown, f"Errors: {len(found.problems)}. Nothing was stored."]))
+            total = f"Errors: {len(found.problems)}. Nothing was stored."
+            raise CommandError("\n".join([*shown, total, "To store the other rows, add --skip-errors."]))
+        if found.problems:
+            total = f"Rows skipped for their errors: {len(found.rows_with_problems)}."
+            self.stdout.write("\n".join([*map(str, found.problems), total]))
         return found.plan
 
     def _preview(self, plan: Plan) -> None:
@@ -103,8 +108,9 @@ def _answers(options: dict[str, Any]) -> Answers:
     columns = {
         column.strip(): name.strip() for column, name in (pair.rsplit("=", 1) for pair in options["map"])
     }
-    names = ("site", "sheet", "encoding", "header_row", "decimal", "date_order", "units")
-    return Answers(columns=columns, **{name: options[name] for name in names})
+    names: tuple[str, ...] = ("site", "sheet", "encoding", "header_row", "decimal", "date_order", "units")
+    names += ("number_before_belt", "survey_weeks")
+    return Answers(columns=columns, **{name: options[name] for name in names if name in options})
 
 
 def _asked(question: Question) -> str:

@@ -95,4 +95,4 @@ def _foreign_part(text: str) -> str:
 
 
 def _not_a_table() -> UnreadableError:
-    return UnreadableError(_("This is neither a CSV file nor an XLSX workbook. Save it as one of them."))
+    return UnreadableError(_("This is neither a CSV file nor a workbook. Save it as CSV or XLSX."))

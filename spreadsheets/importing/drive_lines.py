@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from common.dates import day
 from drives.models import BeltSet
 from drives.units import input_text, quantity_text, unit_of
-from drives.wording import notice_text
-from spreadsheets.importing.plans import UNCHANGED, Line
+from drives.wording import kraftband_text, missing_text, notice_text
+from spreadsheets.importing.plans import NEW, UNCHANGED, Line
 from spreadsheets.importing.vocabulary import DRIVES
 
 _SHOWN = ("power_kw", "driver_rpm", "driver_diameter_mm", "driven_diameter_mm")
@@ -23,6 +23,10 @@ class DriveLine(Line):
     # Of a stored drive, as the plan found them.
     version: str = ""
     last_set: BeltSet | None = None
+
+    @property
+    def needs_survey(self) -> bool:
+        return self.state == NEW and self.fitting is None
 
     def essence(self) -> Any:
         if self.state == UNCHANGED:
@@ -46,11 +50,21 @@ class DriveLine(Line):
         if self.fitting:
             facts.append(_("fitted %(day)s") % {"day": day(self.fitting.fitted_at, drive.site)})
         notices = [] if self.state == UNCHANGED else set_values["warnings"]
+        result, detail = _target(set_values["service"]), ""
+        if drive.revision.has_set_value:
+            detail = _("new belts: %(value)s") % {"value": _target(set_values["initial"])}
+        else:
+            result, detail = _("No set value yet"), missing_text(set_values)
+            # Lacking data is usual, and the detail says it. Only a belt that cannot be read is worth a warning.
+            notices = notices if drive.revision.missing == ["belt"] else notices[1:]
+        if band := kraftband_text(set_values["belt"]):
+            facts.append(band.rstrip("."))
         return {
             "about": " · ".join(filter(None, (drive.machine.name, drive.machine.area))),
             "facts": " · ".join(facts),
-            "result": _target(set_values["service"]),
-            "detail": _("new belts: %(value)s") % {"value": _target(set_values["initial"])},
+            "result": result,
+            "detail": detail,
+            "unread_belt": drive.belt if drive.revision.missing == ["belt"] else "",
             "changes": [
                 [DRIVES.fields[name].title, *(self._text(name, value) for value in values)]
                 for name, values in self.changes.items()

@@ -12,11 +12,14 @@ from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.models import Site
+from drives.engineering.catalogue import OWN
+from drives.engineering.drive_setup import identify_or_keep, separate_count
 from drives.identifiers import fold, random_drive_id
 from drives.models import BeltSet, Drive, Machine
 from drives.register import assign, prepare_drive, prepare_machine
+from drives.wording import as_field_error, field_label
 from measurements.fitting import needs_run_in
-from measurements.models import CheckKind
+from measurements.models import CheckKind, SurveyEntry
 from measurements.scheduling import check_window
 from spreadsheets.bulk import batches
 from spreadsheets.importing.drive_lines import DriveLine
@@ -24,7 +27,7 @@ from spreadsheets.importing.drive_storing import MachineChanges, store_drives
 from spreadsheets.importing.findings import Progress
 from spreadsheets.importing.plans import CHANGED, NEW, UNCHANGED, Plan, at_site
 from spreadsheets.importing.records import Record
-from spreadsheets.importing.vocabulary import DRIVE_FIELDS
+from spreadsheets.importing.vocabulary import DRIVE_FIELDS, DRIVES
 
 _BLANK = vars(Drive())
 _MAKER: Any = BeltSet._meta.get_field("maker")
@@ -43,7 +46,11 @@ class DrivePlan(Plan):
             if code.startswith("0"):
                 self._padded[site_id, code.lstrip("0")] = code
         self._last_sets: dict[int, BeltSet] = {}
+        # By drive, the fields that a survey filled. The plant's list knows nothing of them.
+        self._surveyed = defaultdict[int, set[str]](set)
         for ids in batches(drive.pk for drive in self.drives.values()):
+            for drive_id, entered in SurveyEntry.objects.filter(drive__in=ids).values_list("drive", "values"):
+                self._surveyed[drive_id].update(entered)
             for belt_set in BeltSet.objects.filter(drive__in=ids).order_by("fitted_at"):
                 self._last_sets[belt_set.drive_id] = belt_set
         self._named = defaultdict[tuple[int, str], dict[str, Machine]](dict)
@@ -69,7 +76,10 @@ class DrivePlan(Plan):
             for name in DRIVE_FIELDS
             if name in values
         }
+        _separate_count(given, is_given=values.get("belt_count") is not None)
+        warnings = _keep_part_numbers(record, given, stored)
         line = self._changed(record, stored, machine, given) if stored else self._new(record, machine, given)
+        line.warnings += warnings
         self._plan_fitting(line, values)
         if stored and line.changes:
             line.state = CHANGED
@@ -85,9 +95,9 @@ class DrivePlan(Plan):
         prepare_drive(drive, actor=self.actor, at=self.now)
         self._new_drives[id(machine)].append(drive)
         line = DriveLine(row=record.row, state=NEW, drive=drive)
-        if record.values.get("belt_count") is None:
+        if "belt_count" not in given:
             line.warnings.append(_("The number of belts is not given, so it is taken as 1."))
-        if drive.driver_rpm and drive.revision.set_values["basis"] == "guideline":
+        if drive.driver_rpm and not drive.power_kw and drive.revision.set_values["basis"] == "guideline":
             line.warnings.append(_("The power is not given, so the tension is a guideline value."))
         if padded := self._padded.get((machine.site_id, drive.code)):
             line.warnings.append(
@@ -99,9 +109,12 @@ class DrivePlan(Plan):
         line = DriveLine(
             row=record.row, state=UNCHANGED, drive=stored, last_set=self._last_sets.get(stored.pk)
         )
-        if record.values.get("belt_count") is None:
-            given.pop("belt_count", None)
         changes = {name: value for name, value in given.items() if _differs(getattr(stored, name), value)}
+        for name in self._surveyed[stored.pk] & changes.keys():
+            if changes[name] is None or (name == "belt" and identify_or_keep(changes[name], "")[2]):
+                del changes[name]
+                wording = _("The %(field)s that was entered at the machine is kept.")
+                line.warnings.append(wording % {"field": field_label(name)})
         line.changes = {name: (getattr(stored, name), value) for name, value in changes.items()}
         if machine is not stored.machine:
             line.changes["machine"] = _with_area(stored.machine), _with_area(machine)
@@ -206,11 +219,43 @@ class DrivePlan(Plan):
         yield from super().notes()
         if machines := self._machine_changes.new:
             yield _("New machines: %(count)d.") % {"count": len(machines)}
+        if incomplete := sum(not line.drive.has_set_value for line in self.lines):
+            yield _("Drives with no set value yet: %(count)d. Their survey completes them.") % {
+                "count": incomplete
+            }
+
+    @property
+    def survey_count(self) -> int:
+        return sum(isinstance(line, DriveLine) and line.needs_survey for line in self.lines)
 
     def store(self, progress: Progress) -> None:
         lines = [line for line in self.lines if isinstance(line, DriveLine) and line.state != UNCHANGED]
         if lines or self._machine_changes.retimed:
             store_drives(plan=self, lines=lines, machines=self._machine_changes, progress=progress)
+
+
+def _separate_count(given: dict[str, Any], *, is_given: bool) -> None:
+    """Leaves `belt_count` in `given` only if the row gives one, in its own cell or in the belt's."""
+    count = given.pop("belt_count", 1)
+    if (written := given.get("belt")) and given.get("belt_family") != OWN:
+        with as_field_error():
+            given["belt"], count = separate_count(written, count)
+    if is_given or given.get("belt") != written:
+        given["belt_count"] = count
+
+
+def _keep_part_numbers(record: Record, given: dict[str, Any], stored: Drive | None) -> list[str]:
+    """Adds them to the notes, once. Returns the warnings."""
+    warnings = []
+    for name, text in record.part_numbers.items():
+        notes = given.get("notes", stored.notes if stored else "")
+        if text not in notes:
+            given["notes"] = f"{notes}\n{DRIVES.fields[name].title}: {text}".strip()
+        if stored is None:
+            warnings.append(
+                _("%(text)s is a part number and no size, so it is kept in the notes.") % {"text": text}
+            )
+    return warnings
 
 
 def _differs(stored: Any, given: Any) -> bool:

@@ -1,5 +1,6 @@
 """Writing a planned drive list: new rows in bulk, changes through the functions that the pages use."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -16,6 +17,7 @@ from measurements.messaging.notices import DUE_SOON
 from measurements.models import Check, CheckKind
 from measurements.planning import plan_checks
 from measurements.scheduling import check_window, reschedule
+from measurements.survey_windows import spread_surveys
 from spreadsheets.bulk import batches, insert, rare_garbage_collection
 from spreadsheets.importing.drive_lines import DriveLine
 from spreadsheets.importing.findings import OutdatedError, Progress
@@ -56,6 +58,7 @@ def store_drives(*, plan: Plan, lines: list[DriveLine], machines: MachineChanges
         except IntegrityError:  # somebody has just added a drive with one of the codes
             raise OutdatedError from None
         progress(done := done + len(batch), len(lines))
+    _add_surveys([line.drive for line in new if line.needs_survey], weeks=plan.survey_weeks)
     for line in changed:
         _change(line, actor)
         progress(done := done + 1, len(lines))
@@ -90,6 +93,27 @@ def _add(lines: list[DriveLine], actor: User | None) -> None:
     insert(
         [check for belt_set in fittings.values() for check in _first_checks(belt_set.drive, belt_set, now)]
     )
+
+
+def _add_surveys(drives: list[Drive], *, weeks: int) -> None:
+    now, by_site = timezone.now(), defaultdict[int, list[Drive]](list)
+    for drive in sorted(drives, key=lambda each: (each.machine.area, each.machine.name, each.code_key)):
+        by_site[drive.site_id].append(drive)
+    # Each site has people of its own, so each gets the whole period.
+    for of_site in by_site.values():
+        windows = spread_surveys([drive.machine.area for drive in of_site], start=now, weeks=weeks)
+        surveys = [
+            Check(
+                drive_id=drive.pk,
+                kind=CheckKind.SURVEY,
+                anchor_at=now,
+                opens_at=opens_at,
+                due_at=due_at,
+                notify_at=opens_at,
+            )
+            for drive, (opens_at, due_at) in zip(of_site, windows, strict=True)
+        ]
+        insert(surveys)
 
 
 def _first_checks(drive: Drive, belt_set: BeltSet, now: datetime) -> list[Check]:

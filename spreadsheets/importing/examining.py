@@ -7,13 +7,15 @@ from django.core.exceptions import ValidationError
 from accounts.access import require_role_anywhere
 from accounts.models import Role, User
 from spreadsheets.bulk import rare_garbage_collection
+from spreadsheets.importing.cells import Row
 from spreadsheets.importing.conventions import decide
 from spreadsheets.importing.drive_plan import DrivePlan
 from spreadsheets.importing.findings import Answers, Problem, Progress, Question, QuestionError, unreported
 from spreadsheets.importing.plans import Plan
+from spreadsheets.importing.plant_lists import adapt, settle_numbers_before_belts
 from spreadsheets.importing.reading_plan import ReadingPlan
-from spreadsheets.importing.records import records_of, report
-from spreadsheets.importing.tables import Column, open_table
+from spreadsheets.importing.records import Record, records_of, report
+from spreadsheets.importing.tables import Column, Table, open_table
 from spreadsheets.importing.vocabulary import DRIVES, READINGS
 
 VOCABULARIES = {"drives": DRIVES, "readings": READINGS}
@@ -27,8 +29,11 @@ class Examination:
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    # None while the mapping or a question is open. It may be stored only if there are no problems.
+    # None while the mapping or a question is open. It holds only the rows without a problem.
     plan: Plan | None = None
+    # As the file has them.
+    rows_without_belt: list[Row] = field(default_factory=list)
+    rows_with_problems: list[Row] = field(default_factory=list)
 
 
 @rare_garbage_collection()
@@ -41,23 +46,48 @@ def examine(
         table = open_table(content, VOCABULARIES[kind], answers)
     except QuestionError as error:
         return Examination(questions=[error.question])
-    found = Examination(table.columns, table.mapping_fault(), notes=table.notes, problems=table.problems)
+    found = Examination(table.columns, notes=table.notes, problems=table.problems)
+    if table.vocabulary is DRIVES:
+        found.rows_without_belt = adapt(table)
+    table.note_ignored_columns()
+    found.mapping_fault = table.mapping_fault()
     if found.mapping_fault:
         return found
+
+    def new_plan() -> Plan:
+        return _PLANS[kind](actor=actor, site_name=answers.site, survey_weeks=answers.survey_weeks)
+
     conventions = decide(table, answers)
     records = list(records_of(table, conventions))
-    plan = _PLANS[kind](actor=actor, site_name=answers.site)
-    found.questions = list(filter(None, [*conventions.questions, plan.site_question(records)]))
+    plan = new_plan()
+    questions = (
+        *conventions.questions,
+        settle_numbers_before_belts(table, records, answers.number_before_belt),
+        plan.site_question(records),
+    )
+    found.questions = [question for question in questions if question]
     if found.questions:
         return found
-    plan.load(records)
-    for done, record in enumerate(records, 1):
-        try:
-            plan.add(record)
-        except ValidationError as error:
-            report(table, record, error)
-        progress(done, len(records))
+    # A row that fails may have added a machine or changed its hours, so the others are planned again without it.
+    while len(accepted := _add_all(plan, table, records, progress)) < len(records):
+        plan, records = new_plan(), accepted
     found.problems.sort(key=lambda problem: problem.row)
+    failed = {problem.row for problem in found.problems}
+    found.rows_with_problems = sorted(row for row in (*table.rows, *table.refused_rows) if row[0] in failed)
     found.notes += [*conventions.notes, *plan.notes()]
     found.plan = plan
     return found
+
+
+def _add_all(plan: Plan, table: Table, records: list[Record], progress: Progress) -> list[Record]:
+    """Returns the records that the plan accepted. The others become the table's problems."""
+    plan.load(records)
+    accepted = []
+    for done, record in enumerate(records, 1):
+        try:
+            plan.add(record)
+            accepted.append(record)
+        except ValidationError as error:
+            report(table, record, error)
+        progress(done, len(records))
+    return accepted

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
+from measurements.survey_windows import SURVEY_WEEKS
+
 MAX_MEGABYTES = 50
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256
@@ -33,6 +35,12 @@ class Answers:
     site: str = ""
     # From a column's header or letter to a field, or to "" to ignore the column.
     columns: dict[str, str] = field(default_factory=dict)
+    # What a cell such as 2-B75 means: `belts` or `kraftband`.
+    number_before_belt: str = ""
+    # From a cell's address, such as C12, to the text that stands in for it.
+    corrections: dict[str, str] = field(default_factory=dict)
+    survey_weeks: int = SURVEY_WEEKS
+    skip_errors: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,8 @@ class Problem:
     column: str
     value: str
     message: str
+    # Its address, such as C12, where one cell is to blame.
+    cell: str = ""
 
     def __str__(self) -> str:
         place = _("Row %(row)d") % {"row": self.row}

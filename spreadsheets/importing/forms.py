@@ -1,3 +1,5 @@
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -5,8 +7,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import Form
+from measurements.survey_windows import MOST_SURVEY_WEEKS, SURVEY_WEEKS
 from spreadsheets.importing.examining import VOCABULARIES
 from spreadsheets.models import Import, ImportKind
+
+LONGEST_CORRECTION = 4000
 
 
 class UploadForm(Form):
@@ -18,8 +23,8 @@ class UploadForm(Form):
     )
     file = forms.FileField(
         label=_("File"),
-        help_text=_("XLSX or CSV, up to 50 MB and 200,000 rows."),
-        widget=forms.FileInput(attrs={"accept": ".xlsx,.xlsm,.csv,.tsv,.txt"}),
+        help_text=_("Excel, OpenDocument or CSV, up to 50 MB and 200,000 rows."),
+        widget=forms.FileInput(attrs={"accept": ".xlsx,.xlsm,.xls,.xlsb,.ods,.csv,.tsv,.txt"}),
     )
 
 
@@ -61,3 +66,28 @@ class AnswersForm(Form):
         }
         given = {question["name"]: data[question["name"]] for question in self.questions}
         return {**self.job.answers, **given, "columns": self.job.answers.get("columns", {}) | mapped}
+
+
+class ApplyForm(Form):
+    preview = forms.CharField(widget=forms.HiddenInput)
+    skip_errors = forms.BooleanField(required=False)
+    survey_weeks = forms.IntegerField(
+        label=_("Weeks for the surveys"),
+        help_text=_(
+            "Each drive with no fitting date gets a survey. They are spread over this period, area by area."
+        ),
+        initial=SURVEY_WEEKS,
+        min_value=1,
+        max_value=MOST_SURVEY_WEEKS,
+        required=False,
+    )
+
+
+def corrections_in(posted: Mapping[str, Any]) -> dict[str, str]:
+    """The cells that were changed in the preview, from the fields `cell_C12` and `was_C12`."""
+    return {
+        found[1]: str(text).replace("\0", "")[:LONGEST_CORRECTION]
+        for name, text in posted.items()
+        if (found := re.fullmatch("cell_([A-Z]{1,2}[0-9]{1,7})", name))
+        and text != posted.get(f"was_{found[1]}")
+    }

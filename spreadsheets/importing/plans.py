@@ -16,6 +16,7 @@ from accounts.models import Role, Site, User
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from measurements.clock import require_past
+from measurements.survey_windows import SURVEY_WEEKS
 from spreadsheets.bulk import batches
 from spreadsheets.importing.findings import OutdatedError, Progress, Question
 from spreadsheets.importing.records import Record
@@ -46,8 +47,8 @@ class Line:
 class Plan:
     """Reads the plant once and works through the rows in memory. Only `store` writes."""
 
-    def __init__(self, *, actor: User | None, site_name: str) -> None:
-        self.actor = actor
+    def __init__(self, *, actor: User | None, site_name: str, survey_weeks: int = SURVEY_WEEKS) -> None:
+        self.actor, self.survey_weeks = actor, survey_weeks
         self.lines: list[Line] = []
         sites = Site.objects.visible_to(actor, Role.PLANNER).filter(retired_at=None)
         self.sites = {site.pk: site for site in sites}
@@ -113,6 +114,11 @@ class Plan:
     def notes(self) -> Iterator[str]:
         if self.used_sites:
             yield _("Site: %(names)s.") % {"names": ", ".join(map(str, self.used_sites.values()))}
+
+    @property
+    def survey_count(self) -> int:
+        """How many drives the import gives a survey."""
+        return 0
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256()

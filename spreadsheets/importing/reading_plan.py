@@ -22,7 +22,7 @@ from measurements.methods import reading_warnings
 from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
 from measurements.models import Method, Reading, Stage
 from measurements.readings import Entry, judge, require_in_service
-from measurements.scheduling import reschedule
+from measurements.scheduling import reschedule, reschedule_survey
 from spreadsheets.bulk import batches, insert
 from spreadsheets.importing.findings import OutdatedError, Progress
 from spreadsheets.importing.plans import NEW, UNCHANGED, Line, Plan, at_site
@@ -152,6 +152,7 @@ class ReadingPlan(Plan):
                 raise OutdatedError from None
             for belt_set in drive.belt_sets.filter(fitted_at__lte=max(each.measured_at for each in readings)):
                 reschedule(drive, belt_set)
+            reschedule_survey(drive)
             # Once, after all of them, so that only the newest can raise an alert.
             reconcile_alerts(drive)
             progress(done, len(by_drive))

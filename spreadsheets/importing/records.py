@@ -1,5 +1,6 @@
 """From a table's cells to metric, typed values."""
 
+import dataclasses
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -19,10 +20,13 @@ from spreadsheets.importing.conventions import Conventions, listed
 from spreadsheets.importing.dates import read_date, read_time
 from spreadsheets.importing.findings import CellError, Problem
 from spreadsheets.importing.numbers import read_number, unit_named
-from spreadsheets.importing.tables import Table
+from spreadsheets.importing.tables import Column, Table
 from spreadsheets.importing.vocabulary import Field, key_of
 
-_NOTHING = {"-", "–", "—", "--", "n/a", "n.a.", "na", "null", "none", "k.a.", "k. a."}
+_NOTHING = {"-", "–", "—", "--", "null", "none"}
+_NOT_AVAILABLE = {"n/a", "n.a.", "k.a.", "k. a.", "?", "tbd", "unknown", "unbekannt"}
+# A maker's number for a pulley, such as 1VP44, AK74 or SPB 200-3.
+_PART_NUMBER = re.compile(r"(?:[0-9]{1,2}[-/ ]?)?[0-9]?[A-Za-z]{1,5}[- ]?[0-9][\w ./×-]{0,30}")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x", "ja", "j", "wahr"), True),
     **dict.fromkeys(("false", "no", "n", "0", "nein", "falsch"), False),
@@ -32,41 +36,52 @@ _FAILED_FORMULA = re.compile(r"#(?:N/A|NV|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL|BEZU
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 
 
+class _Unknown:
+    """A cell that says that its value is not known. Unlike an empty one, it clears nothing."""
+
+
+class _PartNumber(_Unknown):
+    pass
+
+
 @dataclass
 class Record:
     row: int
     cells: list[Cell]
-    # By field. None stands for an empty cell; a column that the file lacks has no entry.
+    # By field. None stands for an empty cell; a column that the file lacks, or an unknown value, has no entry.
     values: dict[str, Any]
+    # By field, the text that stands in place of a pulley's size.
+    part_numbers: dict[str, str] = dataclasses.field(default_factory=dict)
 
 
 def records_of(table: Table, conventions: Conventions) -> Iterator[Record]:
     """A row with a value that cannot be read goes to the table's problems instead."""
     # Lists repeat their values, so each distinct cell of a column is read once.
     columns = [(column, field, dict[Cell, Any]({"": None})) for column, field in table.used]
-    texts = [column.index for column, field in table.used if field.kind in ("text", "date")]
+    drop_remarks(table)
     for number, cells in table.rows:
-        if _is_remark(cells, texts):
-            if len(table.notes) < 20:
-                table.notes.append(
-                    _("Row %(row)d is a total or a comment, and was ignored.") % {"row": number}
-                )
-            continue
         values: dict[str, Any] = {}
+        part_numbers: dict[str, str] = {}
         problems = len(table.problems)
         for column, field, seen in columns:
             cell = cells[column.index]
             try:
                 if cell not in seen:
-                    seen[cell] = _value(cell, field, conventions, conventions.units[column.index])
+                    is_optional = field.name not in table.vocabulary.required
+                    unknown = _unknown(cell, field) if is_optional else None
+                    seen[cell] = unknown or _value(cell, field, conventions, conventions.units[column.index])
+                if isinstance(seen[cell], _PartNumber):
+                    part_numbers[field.name] = str(cell)
+                if isinstance(seen[cell], _Unknown):
+                    continue
                 if field.kind == "lines" and values.get(field.name):  # several columns of notes
                     values[field.name] = "\n".join(filter(None, (values[field.name], seen[cell])))
                 else:
                     values[field.name] = seen[cell]
             except CellError as error:
-                table.problems.append(Problem(number, str(column), str(cell)[:80], str(error)))
+                table.problems.append(_in_cell(number, column, cell, str(error)))
         if len(table.problems) == problems:
-            yield Record(number, cells, values)
+            yield Record(number, cells, values, part_numbers)
 
 
 def report(table: Table, record: Record, error: ValidationError) -> None:
@@ -75,13 +90,47 @@ def report(table: Table, record: Record, error: ValidationError) -> None:
     for name, messages in messages_by_field(error).items():
         message = " ".join(messages)
         if column := columns.get(name):
-            problem = Problem(record.row, str(column), str(record.cells[column.index])[:80], message)
+            problem = _in_cell(record.row, column, record.cells[column.index], message)
         elif name in table.vocabulary.fields:
             lack = _("The file has no column for the field %(field)s.") % {"field": name}
             problem = Problem(record.row, "", "", f"{message} {lack}")
         else:
             problem = Problem(record.row, "", "", message)
         table.problems.append(problem)
+
+
+def _in_cell(row: int, column: Column, cell: Cell, message: str) -> Problem:
+    return Problem(row, str(column), str(cell)[:80], message, f"{column.letter}{row}")
+
+
+def drop_remarks(table: Table) -> None:
+    texts = [column.index for column, field in table.used if field.kind in ("text", "date")]
+    remarks = {number for number, cells in table.rows if _is_remark(cells, texts)}
+    table.rows = [row for row in table.rows if row[0] not in remarks]
+    wording = _("Row %(row)d is a total or a comment, and was ignored.")
+    table.notes += [wording % {"row": number} for number in sorted(remarks)[:15]]
+
+
+def is_failed_formula(text: str) -> bool:
+    return bool(_FAILED_FORMULA.fullmatch(text))
+
+
+def _unknown(cell: Cell, field: Field) -> _Unknown | None:
+    if not isinstance(cell, str) or field.kind == "lines" or field.name == "belt":
+        return None
+    # NA may be a name.
+    if (
+        is_failed_formula(cell)
+        or fold(cell) in _NOT_AVAILABLE
+        or (fold(cell) == "na" and field.kind != "text")
+    ):
+        return _Unknown()
+    if field.name.endswith(("_diameter_mm", "_teeth")) and _PART_NUMBER.fullmatch(cell):
+        try:
+            read_number(cell)
+        except CellError:
+            return _PartNumber()
+    return None
 
 
 def _is_remark(cells: list[Cell], texts: list[int]) -> bool:
@@ -95,12 +144,12 @@ def _value(cell: Cell, field: Field, conventions: Conventions, unit: Unit) -> An
     text = str(cell)
     if field.kind == "lines":
         return _text(text).replace("\r\n", "\n")
-    if _FAILED_FORMULA.fullmatch(text):
+    if is_failed_formula(text):
         raise CellError(_("This is a spreadsheet's error, not a value. Correct or empty the cell."))
     if field.kind == "text":
         return _one_line(cell, field)
     text = text.translate(_INVISIBLE)
-    if fold(text) in _NOTHING:
+    if fold(text) in _NOTHING or fold(text) in _NOT_AVAILABLE:
         return None
     match field.kind:
         case "date" if isinstance(cell, Number) and conventions.epoch and 25_000 < cell.value < 80_000:

@@ -1,7 +1,8 @@
 """Finding the table in a file: its sheet, its header, and what each column holds."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
 
@@ -22,11 +23,11 @@ from spreadsheets.importing.findings import (
     too_large,
     too_many_rows,
 )
+from spreadsheets.importing.markup_tables import markup_sheets
 from spreadsheets.importing.numbers import ALL_UNITS, unit_named
+from spreadsheets.importing.other_workbooks import is_workbook
 from spreadsheets.importing.text_files import text_sheet
 from spreadsheets.importing.vocabulary import Field, Meaning, Vocabulary, split_unit
-
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
@@ -35,12 +36,15 @@ class Column:
     header: str
     meaning: Meaning | None = None
     example: str = ""
+    # The user has said what it holds, so nothing overrules that.
+    is_chosen: bool = False
+    # It is ignored for a reason that needs no note, or has one of its own.
+    is_explained: bool = False
 
     @property
     def letter(self) -> str:
-        from openpyxl.utils import get_column_letter
-
-        return get_column_letter(self.index + 1)
+        before, last = divmod(self.index, 26)
+        return (chr(ord("A") + before - 1) if before else "") + chr(ord("A") + last)
 
     def __str__(self) -> str:
         return f"{self.letter} ({self.header})" if self.header else self.letter
@@ -57,13 +61,24 @@ class Table:
     notes: list[str]
     problems: list[Problem]
     epoch: datetime | None
+    # Rows that are no part of `rows`, because they have too many cells.
+    refused_rows: list[Row] = field(default_factory=list)
+
+    def column_of(self, name: str) -> Column | None:
+        return next((column for column, each in self.used if each.name == name), None)
 
     @property
     def used(self) -> list[tuple[Column, Field]]:
         return [(column, column.meaning.field) for column in self.columns if column.meaning]
 
+    def note_ignored_columns(self) -> None:
+        if ignored := [
+            each for each in self.columns if each.example and not (each.meaning or each.is_explained)
+        ]:
+            self.notes.append(_("Ignored columns: %(names)s.") % {"names": ", ".join(map(str, ignored))})
+
     def mapping_fault(self) -> str:
-        names = Counter(field.name for _column, field in self.used)
+        names = Counter(each.name for _column, each in self.used)
         for name in self.vocabulary.required:
             if name not in names:
                 headers = ", ".join(str(column) for column in self.columns if column.example or column.header)
@@ -71,7 +86,7 @@ class Table:
                 return _("No column is known to hold the field %(field)s. The file has: %(headers)s.") % facts
         for name, count in names.items():
             if count > 1 and self.vocabulary.fields[name].kind != "lines":
-                both = ", ".join(str(column) for column, field in self.used if field.name == name)
+                both = ", ".join(str(column) for column, each in self.used if each.name == name)
                 message = _("The columns %(columns)s each hold the field %(field)s. Ignore all but one.")
                 return message % {"columns": both, "field": name}
         return ""
@@ -80,22 +95,20 @@ class Table:
 def open_table(content: bytes, vocabulary: Vocabulary, answers: Answers) -> Table:
     if len(content) > MAX_MEGABYTES << 20:
         raise too_large()
-    if content.startswith(_OLD_OFFICE):
-        raise UnreadableError(_("This is an XLS workbook, or has a password. Save it as XLSX without one."))
     notes = []
 
     def known(cells: list[Cell]) -> int:
         headers = [cell for cell in cells if isinstance(cell, str) and cell]
         return sum(bool(header in answers.columns or vocabulary.meaning_of(header)) for header in headers)
 
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         # openpyxl takes 12 MiB, which a server that reads no workbook is spared.
         from spreadsheets.importing.workbooks import workbook_sheets
 
         sheets = workbook_sheets(content)
     else:
         text, encoding = decode(content, answers.encoding)
-        sheets = [text_sheet(text, known)]
+        sheets = markup_sheets(text) or [text_sheet(text, known)]
         if not encoding.startswith("utf"):
             notes.append(_("Text was read in the encoding %(name)s.") % {"name": encoding})
     tops = {sheet.name: list(islice(sheet.rows(), HEADER_WITHIN)) for sheet in sheets}
@@ -132,7 +145,8 @@ def _chosen_sheet(sheets: list[Sheet], headers: dict[str, Row], vocabulary: Voca
     def fits(sheet: Sheet) -> bool:
         meanings = (vocabulary.meaning_of(str(cell)) for cell in headers[sheet.name][1])
         names = {meaning.field.name for meaning in meanings if meaning}
-        return not sheet.hidden and bool(names - {"site", "notes"} > set(vocabulary.required))
+        is_list = "belt" in names or names - {"site", "notes"} > set(vocabulary.required)
+        return is_list and not sheet.hidden
 
     if name and sheets[0].name:
         candidates = [sheet for sheet in sheets if fold(sheet.name) == fold(name)]
@@ -157,10 +171,12 @@ def _table(
     rows = [row for row in rows if row[1] != header]
     problems = _overlong(rows, len(header), sheet.separator) if sheet.separator else []
     refused = {problem.row for problem in problems}
+    refused_rows = [row for row in rows if row[0] in refused]
     rows = [row for row in rows if row[0] not in refused]
     width = max([len(titles), *(len(cells) for _number, cells in rows)])
     for _number, cells in rows:
         cells += [""] * (width - len(cells))
+    _correct(rows, width, answers.corrections)
     titles += [""] * (width - len(titles))
     columns = [Column(index, title, vocabulary.meaning_of(title)) for index, title in enumerate(titles)]
     computed = {column.index for column in columns if vocabulary.computed.fullmatch(column.header.lower())}
@@ -169,13 +185,22 @@ def _table(
             (str(cells[column.index])[:60] for _n, cells in rows if cells[column.index]), ""
         )
         if column.index in computed:
-            column.meaning = None
+            column.meaning, column.is_explained = None, True
     _map(columns, vocabulary, answers.columns)
-    ignored = [each for each in columns if not each.meaning and each.example and each.index not in computed]
-    if ignored:
-        notes.append(_("Ignored columns: %(names)s.") % {"names": ", ".join(map(str, ignored))})
     is_export = len(computed) > 1 and "code" in titles and "site" in titles
-    return Table(vocabulary, columns, rows, sheet.separator, is_export, notes, problems, sheet.epoch)
+    return Table(
+        vocabulary, columns, rows, sheet.separator, is_export, notes, problems, sheet.epoch, refused_rows
+    )
+
+
+def _correct(rows: list[Row], width: int, corrections: dict[str, str]) -> None:
+    if not corrections:
+        return
+    by_number, letters = dict(rows), [Column(index, "").letter for index in range(width)]
+    for address, text in corrections.items():
+        found = re.fullmatch("([A-Z]+)([0-9]{1,7})", address)
+        if found and found[1] in letters and int(found[2]) in by_number:
+            by_number[int(found[2])][letters.index(found[1])] = text.strip()
 
 
 def _holds_units(cells: list[Cell], header: list[Cell]) -> bool:
@@ -212,6 +237,7 @@ def _map(columns: list[Column], vocabulary: Vocabulary, mapping: dict[str, str])
             facts = {"name": name, "fields": ", ".join(vocabulary.fields)}
             raise UnreadableError(_("%(name)s is no field. The fields are: %(fields)s.") % facts)
         for column in named:
+            column.is_chosen = True
             if not name:
                 column.meaning = None
             elif not column.meaning or column.meaning.field.name != name:

@@ -15,6 +15,7 @@ from kombu.exceptions import OperationalError
 
 from accounts.access import require_role_anywhere
 from accounts.models import Role, User
+from measurements.survey_windows import SURVEY_WEEKS
 from spreadsheets.importing.findings import MAX_MEGABYTES, too_large
 from spreadsheets.models import Import, ImportState
 from spreadsheets.tasks import run_imports
@@ -41,10 +42,15 @@ def answer_questions(*, actor: User, job: Import, answers: Mapping[str, Any]) ->
     _start(_own(actor, job).filter(state__in=_WAITING), state=ImportState.READING, answers=dict(answers))
 
 
-def apply_import(*, actor: User, job: Import, fingerprint: str) -> None:
+def apply_import(
+    *, actor: User, job: Import, fingerprint: str, skip_errors: bool = False, survey_weeks: int | None = None
+) -> None:
     """`fingerprint` names the preview that the person saw. A second press finds no preview, and does nothing."""
+    if job.findings.get("counts", {}).get("errors") and not skip_errors:
+        return
     seen = _own(actor, job).filter(state=ImportState.PREVIEW, fingerprint=fingerprint).exclude(fingerprint="")
-    _start(seen, state=ImportState.APPLYING)
+    answers = job.answers | {"skip_errors": skip_errors, "survey_weeks": survey_weeks or SURVEY_WEEKS}
+    _start(seen, state=ImportState.APPLYING, answers=answers)
 
 
 def discard_import(*, actor: User, job: Import) -> None:

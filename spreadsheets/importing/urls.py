@@ -11,6 +11,8 @@ urlpatterns = [
     ),
     path("import/<uuid:pk>/", views.detail, name="import-file"),
     path("import/<uuid:pk>/apply/", views.apply, name="import-apply"),
+    path("import/<uuid:pk>/correct/", views.correct, name="import-correct"),
+    path("import/<uuid:pk>/errors.csv", views.rejected, name="import-rejected"),
     path("import/<uuid:pk>/discard/", views.discard, name="import-discard"),
 ]
 api_urlpatterns: list[URLPattern] = []

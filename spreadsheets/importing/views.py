@@ -1,8 +1,9 @@
 from typing import Any
 from uuid import UUID
 
+from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
@@ -17,8 +18,8 @@ from drives.units import uses_us_units
 from spreadsheets.importing import uploads
 from spreadsheets.importing.blank_lists import blank_csv, blank_workbook
 from spreadsheets.importing.findings import MAX_MEGABYTES
-from spreadsheets.importing.forms import AnswersForm, UploadForm
-from spreadsheets.importing.previews import Tab
+from spreadsheets.importing.forms import AnswersForm, ApplyForm, UploadForm, corrections_in
+from spreadsheets.importing.previews import REJECTED_FILE, Tab
 from spreadsheets.importing.worker import percent_done
 from spreadsheets.models import Import, ImportState
 
@@ -28,6 +29,7 @@ _TABS = {
     "changed": _("Changed"),
     "unchanged": _("Unchanged"),
     "warnings": _("Warnings"),
+    "left_out": _("No belt"),
 }
 _BLANKS = {
     "csv": (blank_csv, "text/csv; charset=utf-8"),
@@ -80,7 +82,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 def _tab(request: HttpRequest, job: Import) -> dict[str, Any]:
     counts = job.findings["counts"]
-    tabs = [(name, label, counts[name]) for name, label in _TABS.items() if counts[name]]
+    tabs = [(name, label, counts[name]) for name, label in _TABS.items() if counts.get(name)]
     names = [name for name, _label, _count in tabs] or ["new"]
     shown = request.GET["show"] if request.GET.get("show") in names else names[0]
     rows: Any = Tab(job.folder / shown, counts[shown])
@@ -88,6 +90,7 @@ def _tab(request: HttpRequest, job: Import) -> dict[str, Any]:
         "tabs": tabs,
         "shown": shown,
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "apply_form": ApplyForm(initial={"preview": job.fingerprint}),
         "to_store": counts["new"] + counts["changed"],
     }
 
@@ -95,10 +98,30 @@ def _tab(request: HttpRequest, job: Import) -> dict[str, Any]:
 @require_POST
 def apply(request: HttpRequest, pk: UUID) -> HttpResponse:
     job = _job(request, pk)
-    uploads.apply_import(
-        actor=job.owner, job=job, fingerprint=request.POST.get("preview", "").replace("\0", "")
-    )
+    form = ApplyForm(request.POST)
+    if form.is_valid():
+        choices = dict(form.cleaned_data)
+        uploads.apply_import(actor=job.owner, job=job, fingerprint=choices.pop("preview"), **choices)
+    elif "survey_weeks" in form.errors:
+        messages.error(request, f"{form['survey_weeks'].label}: {form.errors['survey_weeks'][0]}")
     return redirect(job)
+
+
+@require_POST
+def correct(request: HttpRequest, pk: UUID) -> HttpResponse:
+    job = _job(request, pk)
+    corrections = job.answers.get("corrections", {}) | corrections_in(request.POST.dict())
+    uploads.answer_questions(actor=job.owner, job=job, answers=job.answers | {"corrections": corrections})
+    return redirect(job)
+
+
+def rejected(request: HttpRequest, pk: UUID) -> HttpResponse:
+    try:
+        content = (_job(request, pk).folder / REJECTED_FILE).read_bytes()
+    except FileNotFoundError:
+        raise Http404 from None
+    headers = {"Content-Disposition": content_disposition_header(True, "rows-with-errors.csv")}
+    return HttpResponse(content, content_type="text/csv; charset=utf-8", headers=headers)
 
 
 @require_POST

@@ -60,6 +60,8 @@ class Vocabulary:
     computed: re.Pattern[str]
     # Keys of headers that mostly mean something else, unless they are a field's name to the letter.
     misleading: tuple[str, ...] = ()
+    # By field, the keys of headers that are too many to list.
+    patterns: dict[str, re.Pattern[str]] = field(default_factory=dict)
 
     @cached_property
     def _meanings(self) -> dict[str, Meaning]:
@@ -104,7 +106,13 @@ class Vocabulary:
         found = self._meanings.get(key_of(header))
         if found and unit_named(unit, found.field.name):
             return Meaning(found.field, unit, found.is_german)
-        return found
+        return found or self._by_pattern(key_of(header))
+
+    def _by_pattern(self, key: str) -> Meaning | None:
+        for name, pattern in self.patterns.items():
+            if pattern.fullmatch(key):
+                return Meaning(self.fields[name], is_german="riemen" in key)
+        return None
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -217,6 +225,13 @@ _CODE = Field(
 )
 _SITE = Field("site", _("site"), "text", "plant|facility", "werk|standort")
 
+_BELTS = "(?:(?:v|fan|drive|motor)?belts?|(?:keil|antriebs)?riemen)"
+_HOW_MANY = "(?:qty|quantity|count|amount|anzahl|menge|stueck|stk|(?:no|number|num)(?=of|belt))"
+_PER_UNIT = "(?:(?:per|pro|je)[a-z]+|each|ea|req|reqd|required|needed)?"
+_WHICH = "size|type|model|part|no|number|code|spec|info|and|typ|groesse|nr|bezeichnung"
+_LAST = "(?:last|letzter|zuletzt)?"
+_FITTED = "(?:installed|install|installation|fitted|changed?|replaced|replacement|wechsel|gewechselt|einbau)"
+
 DRIVES = Vocabulary(
     _by_name(
         (
@@ -259,6 +274,13 @@ DRIVES = Vocabulary(
     computed=re.compile("set_.+"),
     # The mains' frequency or a reading must not become the machine maker's set value.
     misleading=("frequency", "tension"),
+    patterns={
+        "belt_count": re.compile(
+            rf"(?:{_BELTS}{_HOW_MANY}|{_HOW_MANY}(?:of|der)?{_BELTS}){_PER_UNIT}|belts?per.+"
+        ),
+        "belt": re.compile(rf"{_BELTS}(?:{_WHICH}){{0,3}}|(?:sizeof|typeof){_BELTS}"),
+        "fitted_at": re.compile(rf"(?:date(?:of)?)?{_LAST}{_BELTS}{_LAST}{_FITTED}(?:date|on|datum|am)?"),
+    },
 )
 
 _STAGES = {"as_found": "found|before|vorher|vorgefunden", "as_left": "left|after|nachher|eingestellt"}

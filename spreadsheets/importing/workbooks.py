@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cache, partial
@@ -17,7 +17,7 @@ from openpyxl import load_workbook
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
 
-from spreadsheets.importing.cells import Cell, Number, Row, Sheet, Uncalculated
+from spreadsheets.importing.cells import Cell, Number, Row, Sheet, Uncalculated, fill_merged
 from spreadsheets.importing.findings import (
     HEADER_WITHIN,
     MAX_COLUMNS,
@@ -25,6 +25,7 @@ from spreadsheets.importing.findings import (
     UnreadableError,
     too_many_rows,
 )
+from spreadsheets.importing.other_workbooks import OLD_OFFICE, calamine_sheets, damaged
 
 MAX_UNPACKED_MEGABYTES = 500
 # Parts other than sheets are read into memory whole.
@@ -45,12 +46,17 @@ class _Survey:
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
+    """openpyxl comes first, because it alone tells how a cell is formatted: 42 may be shown as 0042."""
+    if content.startswith(OLD_OFFICE):
+        return calamine_sheets(content)
     with _refusing_damage():
         archive = zipfile.ZipFile(io.BytesIO(content))
         _check_unpacked_size(archive)
         surveys = {name: _survey(archive, name) for name in archive.namelist() if _is_sheet(name)}
+    sheets = []
+    with suppress(Exception):  # whatever openpyxl's readers raise, calamine gets its turn
         book = _open(content, data_only=True)
-        return [
+        sheets = [
             Sheet(
                 sheet.title,
                 partial(_rows, content, sheet, surveys.get(sheet._worksheet_path, _Survey(True))),
@@ -59,10 +65,22 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
             )
             for sheet in book.worksheets
         ]
+    return sheets if _has_a_row(sheets) else calamine_sheets(content)
+
+
+def _has_a_row(sheets: list[Sheet]) -> bool:
+    """openpyxl finds none in Strict Open XML, and fails at the first if a part has an unusual name."""
+    with suppress(UnreadableError):
+        return any(next(sheet.rows(), None) for sheet in sheets)
+    return False
 
 
 def _is_sheet(name: str) -> bool:
     return "worksheets/" in name and name.endswith(".xml")
+
+
+def _holds_cells(name: str) -> bool:
+    return "worksheets" in name.lower() or name == "content.xml"
 
 
 def _open(content: bytes, *, data_only: bool) -> Any:
@@ -77,15 +95,13 @@ def _refusing_damage() -> Iterator[None]:
     except UnreadableError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise UnreadableError(
-            _("This is no XLSX workbook, or a damaged one. Save it again as XLSX.")
-        ) from error
+        raise damaged() from error
 
 
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     """zipfile never gives out more than the size that an entry declares."""
     parts = archive.infolist()
-    others = [part for part in parts if not _is_sheet(part.filename)]
+    others = [part for part in parts if not _holds_cells(part.filename)]
     for some, limit in ((parts, MAX_UNPACKED_MEGABYTES), (others, MAX_PART_MEGABYTES)):
         if sum(part.file_size for part in some) > limit << 20:
             message = _("The workbook unpacks to more than the limit of %(limit)d MB. Split it.")
@@ -127,20 +143,8 @@ def _rows(content: bytes, sheet: Any, survey: _Survey) -> Iterator[Row]:
                     cells[index] = Uncalculated(str(cell.value))
             if any(cells):
                 if survey.merged:
-                    _fill_merged(number, cells, survey, carried)
+                    fill_merged(number, cells, survey.merged, carried)
                 yield number, cells
-
-
-def _fill_merged(
-    number: int, cells: list[Cell], survey: _Survey, carried: dict[int, tuple[int, Cell]]
-) -> None:
-    for index, (last, value) in carried.items():
-        if number <= last:
-            cells += [""] * (index + 1 - len(cells))
-            cells[index] = value
-    for index, value in enumerate(cells):
-        if (number, index) in survey.merged:
-            carried[index] = survey.merged[number, index], value
 
 
 def _cell(cell: Any) -> Cell:

@@ -148,13 +148,16 @@ def _preview(job: Import) -> None:
         _finish(job, ImportState.ASKING, findings)
     else:
         findings["counts"] = write_preview(job.folder, found)
-        _finish(job, ImportState.PREVIEW, findings, "" if found.problems else found.plan.fingerprint())
+        findings["skipped_rows"], findings["surveys"] = len(found.rows_with_problems), found.plan.survey_count
+        _finish(job, ImportState.PREVIEW, findings, found.plan.fingerprint())
 
 
 def _apply(job: Import) -> bool:
     """False, with nothing stored, if the import would no longer do what its preview showed."""
     found = _examine(job, up_to_percent=60)
-    if found.plan is None or found.problems or found.plan.fingerprint() != job.fingerprint:
+    if found.plan is None or found.plan.fingerprint() != job.fingerprint:
+        return False
+    if found.problems and not job.answers.get("skip_errors"):
         return False
     try:
         with transaction.atomic():

@@ -61,4 +61,5 @@ def make_rows():
             site=site, name="Zebra hook", url="http://127.0.0.1/", is_active=False
         ),
     }
+    (rows["import"].folder / "rejected.csv").write_text("Reason,code\nZebra,Z")
     return {name: row.pk for name, row in rows.items()} | {"symptom": symptom}

@@ -110,7 +110,8 @@ def test_both_bushes_need_their_recheck_in_whatever_order_records_arrive(drive):
     fill(drive, {**BUSH, **OTHER_BUSH})
     assert bush_statuses(drive) == ["open"]
     recheck(drive, OTHER_BUSH, minutes=40)
-    assert (drive.checks.get().status, drive.checks.get().closed_at) == ("done", at(minutes=45))
+    check = drive.checks.get(kind="taper_bush")
+    assert (check.status, check.closed_at) == ("done", at(minutes=45))
 
 
 def test_tightening_anew_replaces_the_check_and_voiding_cancels_it(drive):
@@ -124,7 +125,8 @@ def test_tightening_anew_replaces_the_check_and_voiding_cancels_it(drive):
 def test_the_bush_check_follows_the_machine(drive):
     fill(drive, BUSH)
     plant.save_machine(actor=None, machine=drive.machine, changes={"hours_per_day": 8})
-    assert (drive.checks.get().opens_at, drive.checks.get().due_at) == (at(minutes=90), at(hours=3))
+    check = drive.checks.get(kind="taper_bush")
+    assert (check.opens_at, check.due_at) == (at(minutes=90), at(hours=3))
     change(drive, retired=True)
     assert bush_statuses(drive) == ["cancelled"]
     change(drive, retired=False)
@@ -158,7 +160,8 @@ def test_the_api_stores_a_retry_once_and_links_a_late_fitting(api, drive):
     body["answers"] = {**ALL_WELL, **BUSH, "driver_offset_mm": 2}
     first, second = api.post("/api/v1/checklists/", body), api.post("/api/v1/checklists/", body)
     assert (first.status_code, second.status_code, first.json()) == (201, 200, second.json())
-    assert (first.json()["verdict"], first.json()["belt_set"], drive.checks.count()) == ("failed", None, 1)
+    assert (first.json()["verdict"], first.json()["belt_set"]) == ("failed", None)
+    assert drive.checks.filter(kind="taper_bush").count() == 1
     assert "id" in api.post("/api/v1/checklists/", {**body, "answers": ALL_WELL}).json()["id"][0]
     assert "lockout" in api.post("/api/v1/checklists/", {**body, "answers": {"lockout": 1}}).json()["answers"]
     belt_set = fit(drive)

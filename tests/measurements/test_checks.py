@@ -134,4 +134,4 @@ def test_correcting_a_fitting_moves_its_checks_but_not_past_another_set(drive):
     with pytest.raises(ValidationError, match="Another set"):
         amend_belt_set(actor=None, belt_set=old, changes={"removed_at": None})
     amend_belt_set(actor=None, belt_set=new, changes={"removed_at": at(days=4)})
-    assert windows(drive) == {}
+    assert list(windows(drive)) == ["survey"]

@@ -49,6 +49,8 @@ def main_pages():
         reverse("fit", args=[drive.pk]),
         reverse("checklist-new", args=[drive.pk, "inspection"]),
         "/reports/checks/",
+        "/survey/",
+        Drive.objects.filter(has_set_value=False).earliest("code").get_absolute_url(),
     ]
 
 

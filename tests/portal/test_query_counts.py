@@ -46,11 +46,11 @@ def queries_of(request):
 @pytest.mark.parametrize(
     ("address", "expected"),
     [
-        ("/", 9),
-        ("/?mine=1", 9),
+        ("/", 10),
+        ("/?mine=1", 10),
         ("/drives/", 9),
         ("/drives/?q=fan&state=overdue", 9),
-        ("/drives/{id}/", 11),
+        ("/drives/{id}/", 12),
         ("/search/?q=A-0", 4),
         ("/machines/", 7),
         ("/api/v1/drives/", 4),

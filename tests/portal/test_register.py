@@ -34,7 +34,7 @@ def test_the_kraftband_example(api):
         ("belt", "SPB 1250"),
         ("tension", 500),
         ("power_kw", True),
-        ("belt", "what"),
+        ("belt", ""),
         ("belt_count", 0),
         ("centre_distance_mm", 300),
         ("code", "two\nlines"),

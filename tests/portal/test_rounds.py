@@ -10,7 +10,7 @@ def drives(site, machine):
     due = [make_drive(machine, code) for code in "ABC"]
     for drive in (*due, make_drive(make_machine(site, "Press", area="Hall"), "Elsewhere")):
         fit(drive)
-    make_drive(machine, "Not due")
+    fit(make_drive(machine, "Not due"), None)
     return due
 
 

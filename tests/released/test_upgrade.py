@@ -40,6 +40,7 @@ print(json.dumps(dict(
     lists={{name: client.get(f"/api/v1/{{name}}/").json()["results"] for name in released["lists"]}},
     scans={{code: scan(label["uri"]) for code, label in released["labels"].items()}},
     failed_pages=[page for page in pages if client.get(page).status_code != 200],
+    found=[drive["code"] for drive in client.get("/api/v1/drives/?search=luefter+lu1").json()["results"]],
     file=client.get(f"/api/v1/files/{{file_id}}/download/").getvalue().decode(),
 )))
 """
@@ -150,3 +151,12 @@ def test_labels_give_their_set_values_without_a_database(released):
         for target in ("initial", "service"):
             tension_n = getattr(label.data_set, f"{target}_tension_n")
             assert tension_n == pytest.approx(drive["set_values"][target]["tension_n"], rel=1e-5)
+
+
+def test_no_drive_in_service_is_without_an_open_check(seen):
+    in_service = {drive["id"] for drive in seen["lists"]["drives"] if not drive["retired_at"]}
+    assert {check["drive"] for check in seen["lists"]["checks"] if check["status"] == "open"} == in_service
+
+
+def test_search_finds_stored_names_without_their_accents(seen):
+    assert seen["found"] == ["LÜ-1"]

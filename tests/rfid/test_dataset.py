@@ -101,7 +101,7 @@ def test_any_wrong_character_and_any_cut_is_damage(code):
 
 
 def test_a_later_format_is_told_from_damage():
-    assert refusal(with_checksum(b"\x02any layout")) == "newer_version"
+    assert refusal(with_checksum(b"\x03any layout")) == "newer_version"
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,9 @@ def _described(reading: TagReading) -> str:
 
 
 def _set_values(data: DataSet) -> dict[str, str]:
-    def target(tension_n: float) -> str:
+    def target(tension_n: float | None) -> str:
+        if tension_n is None:
+            return "no set value yet"
         if not (data.span_mm and data.mass_kg_per_m):
             return f"{tension_n:g} N"
         frequency_hz = span_frequency_hz(

@@ -7,6 +7,7 @@ import { copyOf, element, note, notesField, numberField, recordForm, verdictNote
 import { dueChecks, stateOf } from "./progress.js";
 import { roundStep, stateBadge } from "./rounds-view.js";
 import { fieldLink } from "./routes.js";
+import { noSetValue, surveyForm, undoButton } from "./survey-view.js";
 import { bandFor, isBeingFitted, judgeReading, scaleFor } from "./verdicts.js";
 import { Refusal, numberText, quantityText, rules, say, unitOf } from "./wording.js";
 
@@ -110,7 +111,7 @@ function readingForm(page, setting, bar, asksAsLeft) {
 
 /** The record just saved, judged again. Once the server has judged it, its verdict is the one shown. */
 function outcome({ drive, saved }) {
-  if (!saved || saved.checklist || saved.state === "refused") return {};
+  if (!saved || saved.checklist || saved.kind || saved.state === "refused") return {};
   if (!saved.verdicts) return { notes: note("warn", say("no_verdict", { reason: saved.doubt })) };
   const verdict = saved.verdicts.at(-1);
   if (saved.state === "differs") return { notes: verdictNote(verdict, rules.labels.verdict[verdict], say("arrived")) };
@@ -154,7 +155,7 @@ function checklistLinks({ drive }) {
   return element("div.row", kinds.map((kind) => element("a.button", { href: link(kind) }, rules.labels.checklist[kind])));
 }
 
-export function driveView(page) {
+function setValueCard(page, mayRecord) {
   const { drive, items } = page;
   const { scale, problem } = chosenScale(page);
   const atFitting = isBeingFitted(drive, now());
@@ -164,32 +165,42 @@ export function driveView(page) {
   drawBar(bar, judged ?? setting);
   const last = items.findLast((item) => item.drive === drive.id && !item.checklist && item.verdicts);
   const awaitsAdjustment = last && last.verdicts.at(-1) !== "ok" && now() - timeOf(last) < VISIT_MS;
-  const mayRecord = page.user && drive.may_record;
   const [option] = Object.entries(scale.options).map(([name, value]) => quantityText(value, name));
   const methods = drive.methods.map((method) =>
     element("a", { href: page.link({ method }), "aria-current": method === scale.method && "true" }, rules.labels.method[method]),
   );
+  return element(
+    "section.card.set",
+    target(drive, scale, setting.band, atFitting),
+    page.surveyDoubt && note("warn", say("no_verdict", { reason: page.surveyDoubt })),
+    bar,
+    notes,
+    judged?.verdict !== "ok" && (scale.method === "slip" && !judged ? note("warn", say("machine_runs")) : note("warn", say("lock_out"), "lock")),
+    mayRecord && readingForm(page, setting, bar, atFitting || awaitsAdjustment),
+    element(
+      "small",
+      scale.reaches(setting.band.target) ? say(`how_${scale.method}`, { option }) : say("beyond_table"),
+      !atFitting && scale.method !== "slip" && ` ${say("new_belts", { value: targetText(scale, drive.initial_tension_n) })}`,
+    ),
+    problem,
+    optionForm(page, scale),
+    methods.length > 1 && element("nav.switch", { "aria-label": say("method") }, methods),
+  );
+}
+
+export function driveView(page) {
+  const { drive, items } = page;
+  const mayRecord = page.user && drive.may_record;
+  const hasSetValue = drive.methods.length > 0;
+  const questions = hasSetValue && mayRecord && surveyForm(page);
   const facts = [drive.machine, drive.area, ...dueChecks(drive).map((check) => rules.labels.check[check.kind]), say("revision", drive)];
   return [
     element("div", element("h1", drive.code, " ", stateBadge(stateOf(drive, items))), element("p.muted", facts.filter(Boolean).join(" · "))),
     roundStep(page),
     page.labelNote,
-    element(
-      "section.card.set",
-      target(drive, scale, setting.band, atFitting),
-      bar,
-      notes,
-      judged?.verdict !== "ok" && (scale.method === "slip" && !judged ? note("warn", say("machine_runs")) : note("warn", say("lock_out"), "lock")),
-      mayRecord && readingForm(page, setting, bar, atFitting || awaitsAdjustment),
-      element(
-        "small",
-        scale.reaches(setting.band.target) ? say(`how_${scale.method}`, { option }) : say("beyond_table"),
-        !atFitting && scale.method !== "slip" && ` ${say("new_belts", { value: targetText(scale, drive.initial_tension_n) })}`,
-      ),
-      problem,
-      optionForm(page, scale),
-      methods.length > 1 && element("nav.switch", { "aria-label": say("method") }, methods),
-    ),
+    hasSetValue ? setValueCard(page, mayRecord) : noSetValue(page, mayRecord),
+    questions && element("section.card", questions),
+    undoButton(page),
     mayRecord && checklistLinks(page),
   ];
 }

@@ -4,10 +4,23 @@ import { parseLabelUri } from "./label.js";
 import { element, row } from "./parts.js";
 import { driveLink } from "./rounds-view.js";
 import { fieldLink } from "./routes.js";
-import { say } from "./wording.js";
+import { rules, say } from "./wording.js";
 
 const LISTED = 50;
 const fold = (text) => text.normalize("NFKC").toLowerCase().trim().replace(/\s+/g, " ");
+
+/** As drives/search.py: without accents, hyphens and spaces, and with a second spelling for umlauts. */
+function searchKeys(text) {
+  const spelt = (letters, table) => [...letters].map((letter) => table[letter] ?? letter).join("");
+  const folded = fold(text).replaceAll("ß", "ss");
+  const plain = (each) => spelt(each.normalize("NFD").replace(/[\s\-\u2010-\u2015\u2212\u0300-\u036f]/g, ""), rules.search.letters);
+  return [folded, spelt(folded, rules.search.umlauts)].map(plain);
+}
+
+function holdsWords(drive, words) {
+  const text = [drive.code, drive.machine, drive.area, drive.belts, drive.belt_text ?? ""].flatMap(searchKeys).join(" ");
+  return words.split(" ").every((word) => searchKeys(word).some((key) => text.includes(key)));
+}
 
 /** The server lists each UID's spellings as hexadecimal numbers. */
 function uidKeys(typed) {
@@ -28,11 +41,10 @@ export function drivesView({ drives, query }) {
     location.replace(label ? fieldLink(`/t/${String(label.driveId).padStart(8, "0")}`, {}, `#${label.data}`) : driveLink(named[0]));
     return [];
   }
-  const fits = (drive) => words.split(" ").every((word) => fold(`${drive.code} ${drive.machine} ${drive.area} ${drive.belts}`).includes(word));
-  const found = (named.length ? named : drives.filter(fits)).sort((a, b) => a.code.localeCompare(b.code));
+  const found = (named.length ? named : drives.filter((drive) => holdsWords(drive, words))).sort((a, b) => a.code.localeCompare(b.code));
   const rows = found.slice(0, LISTED).map((drive) => row(driveLink(drive), drive.code, [drive.machine, drive.area, drive.site].filter(Boolean).join(" · ")));
   return [
-    element("h1", say("drives")),
+    element("div.head", element("h1", say("drives")), drives.some((drive) => drive.may_record) && element("a.button", { href: fieldLink("/drives/add/") }, say("add_drive"))),
     element("div.card", rows.length ? element("ul.items", rows) : element("p.muted", say("no_match"))),
     found.length > LISTED && element("small", say("more", { shown: LISTED, total: found.length })),
   ];

@@ -12,11 +12,13 @@ import { queueView } from "./queue-view.js";
 import { roundsView } from "./rounds-view.js";
 import { FIELD_PAGE, fieldLink, routeOf } from "./routes.js";
 import { amend, enqueue, itemsOf, onChange, plantOf } from "./store.js";
+import { addedDriveView } from "./survey-view.js";
+import { surveyed } from "./survey.js";
 import { sync } from "./sync.js";
 import { judgeChecklist, judgeReading } from "./verdicts.js";
 import { Refusal, say, timeText, useUnits } from "./wording.js";
 
-const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, queue: queueView };
+const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, added_drive: addedDriveView, queue: queueView };
 const view = document.querySelector("#view");
 const address = () => Object.fromEntries(new URLSearchParams(location.search));
 const path = location.pathname === FIELD_PAGE ? (address().at ?? "/") : location.pathname;
@@ -31,7 +33,7 @@ function findDrive(id, drives) {
   const { dataSet, error } = location.hash.length > 30 ? decode(location.hash.slice(1), id) : {};
   if (!dataSet) return { drive: stored, labelNote: error && note("warn", say(`label_${error}`)) };
   if (stored?.revision >= dataSet.revision) {
-    return { drive: stored, labelNote: stored.revision > dataSet.revision && note("info", say("label_older", dataSet)) };
+    return { drive: stored, labelNote: stored.revision > dataSet.revision && dataSet.service_tension_n && note("info", say("label_older", dataSet)) };
   }
   return { drive: driveFromLabel(id, dataSet, stored), labelNote: note("info", say(stored ? "label_newer" : "from_label", dataSet)) };
 }
@@ -52,8 +54,24 @@ async function judgeKeptForm(item, drive) {
   }
 }
 
+/** What was entered here and has not reached the server counts already. */
+function applySurveys(page) {
+  page.keptDrive = page.drive;
+  page.surveys = [];
+  for (const item of page.items) {
+    if (item.kind !== "survey" || item.drive !== page.drive.id || !["waiting", "clock"].includes(item.state)) continue;
+    try {
+      page.drive = surveyed(page.keptDrive, [...page.surveys, item].map((each) => each.form));
+      page.surveys.push(item);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      page.surveyDoubt = error.message;
+    }
+  }
+}
+
 async function save({ user, drive, query }, record) {
-  const item = await enqueue({ ...record, ...stamp(), user: user.key, drive: drive.id, code: drive.code });
+  const item = await enqueue({ drive: drive?.id, code: drive?.code, ...record, ...stamp(), user: user.key });
   navigator.storage?.persist?.();
   history.replaceState(null, "", fieldLink(path, { ...query, item }, location.hash));
   await render();
@@ -78,7 +96,8 @@ async function render() {
   page.saved = items.find((item) => item.key === Number(query.item) && item.drive === route?.driveId);
   page.link = (changes) => fieldLink(path, changes, location.hash);
   page.save = (record) => save(page, record);
-  if (page.drive && page.saved?.form && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive);
+  if (page.drive) applySurveys(page);
+  if (page.drive && page.saved?.form && !page.saved.kind && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive);
   dropMicrophone();
   view.replaceChildren(...present([!user && note("info", [say("nobody"), " ", element("a", { href: "/login/" }, say("log_in"))]), contentOf(page)]));
   document.querySelector("#stored-at").textContent = plant ? say("stored_at", { count: drives.length, time: timeText(plant.now) }) : "";
@@ -101,7 +120,7 @@ addEventListener("pageshow", (event) => event.persisted && follow());
 await render();
 onChange(follow);
 const online = document.querySelector("#online");
-if (route) online.firstElementChild.href = path;
+if (route) online.firstElementChild.href = path.replace(/survey\/$/, "");
 addEventListener("spanwise:contact", ({ detail: answered }) => {
   document.querySelector("#no-contact").hidden = answered;
   online.hidden = !answered || route?.view === "queue";

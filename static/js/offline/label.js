@@ -1,7 +1,8 @@
 // Reads a label's URI and data set. docs/label-format.md is the specification.
 
 const URI = /^https?:\/\/[^/?#\s]+(?:\/[^?#\s]*)?\/t\/([0-9]{8})\/?(?:\?[^#\s]*)?(?:#(.*))?$/is;
-const HEADER_SIZE = 27;
+// By version.
+const HEADER_SIZES = { 1: 27, 2: 35 };
 const DAMAGED = { error: "damaged" };
 
 function crc32(bytes) {
@@ -24,30 +25,37 @@ function bytesOf(text) {
 function unpack(body) {
   const view = new DataView(body.buffer);
   const quantity = (offset) => Number(view.getFloat32(offset).toPrecision(6));
+  const known = (offset) => (quantity(offset) === 0 ? null : quantity(offset));
   const words = (from, to) => new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(body.slice(from, to));
-  const beltEnd = HEADER_SIZE + (body[26] & 0x7f);
+  const beltStart = HEADER_SIZES[body[0]];
+  const beltEnd = beltStart + (body[26] & 0x7f);
   if (beltEnd > body.length) return null;
   try {
     return {
       revision: view.getUint32(1),
       code: words(beltEnd),
-      belt: words(HEADER_SIZE, beltEnd),
+      belt: words(beltStart, beltEnd),
       belt_count: body[5],
-      span_mm: quantity(6) === 0 ? null : quantity(6),
-      mass_kg_per_m: quantity(10) === 0 ? null : quantity(10),
-      initial_tension_n: quantity(14),
-      service_tension_n: quantity(18),
+      span_mm: known(6),
+      mass_kg_per_m: known(10),
+      initial_tension_n: known(14),
+      service_tension_n: known(18),
       tolerance_lower_pct: view.getUint16(22) / 10,
       tolerance_upper_pct: view.getUint16(24) / 10,
       code_shortened: body[26] >= 0x80,
+      light_limit_n: body[0] > 1 ? known(27) : null,
+      shaft_limit_n: body[0] > 1 ? known(31) : null,
     };
   } catch {
     return null; // not UTF-8
   }
 }
 
-function isInRange(set) {
-  const quantities = [set.span_mm ?? 1, set.mass_kg_per_m ?? 1, set.initial_tension_n, set.service_tension_n];
+function isInRange(set, version) {
+  const tensions = [set.initial_tension_n, set.service_tension_n];
+  const lacksSetValue = version > 1 && tensions.every((value) => value === null);
+  const optional = [set.span_mm, set.mass_kg_per_m, set.light_limit_n, set.shaft_limit_n];
+  const quantities = [...optional.map((value) => value ?? 1), ...(lacksSetValue ? [] : tensions)];
   return (
     quantities.every((value) => value >= 1e-6 && value <= 1e9) &&
     set.belt_count >= 1 &&
@@ -66,9 +74,9 @@ export function decode(text, driveId) {
   const body = raw.slice(0, -4);
   const id = new TextEncoder().encode(String(driveId).padStart(8, "0"));
   if (crc32([...id, ...body]) !== new DataView(raw.buffer).getUint32(body.length)) return DAMAGED;
-  if (body[0] > 1) return { error: "newer_version" };
-  const dataSet = body[0] === 1 && body.length >= HEADER_SIZE && unpack(body);
-  return dataSet && isInRange(dataSet) ? { dataSet } : DAMAGED;
+  if (body[0] > 2) return { error: "newer_version" };
+  const dataSet = body.length >= HEADER_SIZES[body[0]] && unpack(body);
+  return dataSet && isInRange(dataSet, body[0]) ? { dataSet } : DAMAGED;
 }
 
 export function parseLabelUri(text) {
@@ -78,6 +86,7 @@ export function parseLabelUri(text) {
 
 /** The drive as the label alone describes it, over what else is known of it. */
 export function driveFromLabel(id, dataSet, stored) {
+  const methods = dataSet.span_mm && dataSet.mass_kg_per_m ? ["frequency", "gauge"] : ["gauge"];
   return {
     checks: [],
     may_record: true,
@@ -86,7 +95,9 @@ export function driveFromLabel(id, dataSet, stored) {
     id,
     code: dataSet.code_shortened ? (stored?.code ?? `${dataSet.code}…`) : dataSet.code || String(id),
     belts: `${dataSet.belt_count} × ${dataSet.belt}`,
-    methods: dataSet.span_mm && dataSet.mass_kg_per_m ? ["frequency", "gauge"] : ["gauge"],
+    methods: dataSet.service_tension_n ? methods : [],
+    missing: "",
+    survey: null,
     limits: {},
   };
 }

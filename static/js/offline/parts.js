@@ -55,9 +55,9 @@ export function field(label, control, help) {
 
 export function numberField(name, quantity, label, { value, help } = {}) {
   const { symbol } = unitOf(quantity);
-  const input = element("input", { id: name, name, value, inputmode: "decimal", autocomplete: "off" });
+  const input = element("input", { id: name, name, value, type: "text", inputmode: "decimal", autocomplete: "off" });
   const box = element("div.with-unit", input, element("span", { "aria-hidden": "true" }, symbol));
-  return field([label, element("span.unseen", ` (${symbol})`)], box, help);
+  return field([label, symbol && element("span.unseen", ` (${symbol})`)], box, help);
 }
 
 export const notesField = () => field(say("notes"), element("textarea", { id: "notes", name: "notes", rows: 2, maxlength: 4000 }));

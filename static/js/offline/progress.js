@@ -7,7 +7,7 @@ export const dueChecks = (drive) => drive.checks.filter((check) => check.opens_a
 export const methodOf = (item) => item.readings?.[0].method ?? item.form?.query.method;
 
 function isSettled(check, drive, items) {
-  const since = items.filter((item) => timeOf(item) >= check.opens_at);
+  const since = items.filter((item) => check.kind === "survey" || timeOf(item) >= check.opens_at);
   if (check.kind === "taper_bush") return since.findLast((item) => item.checklist === "bush_recheck")?.verdicts[0] === "passed";
   const visits = since.filter((item) => !item.checklist);
   const isGood = (item) => item?.verdicts.at(-1) === "ok";

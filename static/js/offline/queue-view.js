@@ -16,6 +16,11 @@ const discardButton = (item) => button("danger", "discard", () => confirm(say("d
 /** Enough to enter the record again by hand. */
 function contents(item) {
   if (item.checklist) return rules.labels.checklist[item.checklist];
+  if (item.kind) {
+    const labels = { machine_name: say("machine"), area: say("area"), belt_count: say("belt_count"), ...rules.survey.labels };
+    const entered = Object.entries(item.form.typed).filter(([name, text]) => text && labels[name]);
+    return entered.map(([name, text]) => `${labels[name]}: ${text}`).join(" · ");
+  }
   const stages = Object.entries(rules.labels.stage);
   if (item.form) {
     const typed = (stage) => Object.entries(item.form.typed).filter(([name, text]) => text && name.match(`^${stage}(_\\d+)?$`));
@@ -48,13 +53,13 @@ function remedy(item) {
     return [note("bad", say("differs", { verdict })), element("div.row", button("", "understood", () => amend(item.key, { state: "sent" })))];
   }
   if (item.state !== "refused") return null;
-  const confirmed = item.form && !item.checklist && { form: { ...item.form, typed: { ...item.form.typed, confirmed: "on" } } };
+  const confirmed = item.form && !item.checklist && !item.kind && { form: { ...item.form, typed: { ...item.form.typed, confirmed: "on" } } };
   const retry = button("", confirmed ? "send_confirmed" : "send_again", () => resend(item, confirmed));
   return [note("bad", item.reason), element("div.row", retry, discardButton(item))];
 }
 
 function card(item, drives) {
-  const code = item.code ?? drives.find((drive) => drive.id === item.drive)?.code ?? String(item.drive);
+  const code = item.code ?? item.form?.typed.code ?? drives.find((drive) => drive.id === item.drive)?.code ?? String(item.drive);
   const verdict = rules.labels.verdict[item.verdicts?.at(-1)];
   const notes = item.readings?.[0].notes ?? item.record?.notes ?? item.form?.typed.notes;
   return element(

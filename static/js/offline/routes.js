@@ -3,13 +3,17 @@
 export const FIELD_PAGE = "/offline/";
 
 export function routeOf(path) {
-  const drive = /^\/(?:t|drives)\/(\d{8})\/?$/.exec(path);
-  if (drive) return { view: "drive", driveId: Number(drive[1]) };
+  const drive = /^\/(?:t|drives)\/(\d{8})(\/survey)?\/?$/.exec(path);
+  if (drive) return { view: "drive", driveId: Number(drive[1]), kind: drive[2] && "survey" };
+  if (path === "/drives/add/") return { view: "added_drive", kind: "added_drive" };
   const list = /^\/drives\/(\d{8})\/checklists\/new\/(fitting|inspection|bush_recheck)\/$/.exec(path);
   if (list) return { view: "checklist", driveId: Number(list[1]), checklist: list[2] };
   const view = { "/": "rounds", "/rounds/": "rounds", "/drives/": "drives", "/search/": "drives", queue: "queue" }[path];
   return view ? { view } : null;
 }
+
+/** Whether the form that is sent to this route can wait in the queue. */
+export const canWait = (route) => Boolean(route?.driveId || route?.kind);
 
 /** A link that opens at once, without first waiting for the server. */
 export const fieldLink = (path, query = {}, hash = "") => `${FIELD_PAGE}?${new URLSearchParams({ ...query, at: path })}${hash}`;

@@ -1,7 +1,7 @@
 // On every page: installs the service worker, follows who is logged in, sends the queue and shows its state.
 
 import { CLOCK_TOLERANCE_MS, changeUser, currentUser, lastClock, recall, remember } from "./device.js";
-import { routeOf } from "./routes.js";
+import { canWait, routeOf } from "./routes.js";
 import { isUnsent, itemsOf, onChange } from "./store.js";
 import { sync } from "./sync.js";
 
@@ -46,7 +46,7 @@ function prepareForm(event) {
   if (pathname === "/logout/") {
     event.preventDefault();
     logOut().then((leaving) => leaving && form.submit());
-  } else if (routeOf(pathname)?.driveId) {
+  } else if (canWait(routeOf(pathname))) {
     // What the service worker needs to queue this form, should the server not answer.
     const method = document.querySelector("a[aria-current][href^='?method=']")?.search.slice("?method=".length);
     const value = JSON.stringify({ user: pageUser, units, clock: lastClock(), method });

@@ -15,7 +15,7 @@ const iso = (item) => new Date(item.time).toISOString();
 function requestFor(items) {
   const [item] = items;
   const { drive, checklist } = item;
-  if (item.form) return ["offline/forms/", { ...item.form, drive, checklist, taken_at: iso(item) }];
+  if (item.form) return ["offline/forms/", { ...item.form, drive, checklist, kind: item.kind, taken_at: iso(item) }];
   if (checklist) return ["checklists/", { ...item.record, drive, kind: checklist, performed_at: iso(item) }];
   return ["visits/", { drive, readings: items.flatMap((each) => each.readings.map((reading) => ({ ...reading, measured_at: iso(each) }))) }];
 }
@@ -43,6 +43,12 @@ async function send(user, items, csrf) {
     if (items.length === 1) return amend(items[0].key, { state: "refused", reason: [...new Set(reasons(answer))].join(" ") });
     for (const item of items) await send(user, [item], csrf);
     return;
+  }
+  if (items[0].kind) {
+    if (!answer.drive) throw new Unreachable();
+    // The kept drive holds the entry before the queue stops counting it.
+    await refresh(user, answer.drive);
+    return amend(items[0].key, { state: "sent" });
   }
   const stored = answer.readings ?? [answer];
   if (!stored.every((record) => record.id && record.verdict)) throw new Unreachable();
@@ -74,7 +80,10 @@ async function exchange(user, { always, driveId }) {
   const { clock, csrf } = await contact(user);
   await fixTimes(user, keys, clock);
   const items = (await waiting()).filter((item) => item.time !== undefined);
-  for (const group of visits(items)) await send(user, group, csrf);
+  // A reading needs the set value that the survey before it gave.
+  for (const item of items.filter((each) => each.kind)) await send(user, [item], csrf);
+  const unsurveyed = (await itemsOf(user)).filter((item) => item.kind && ["waiting", "clock"].includes(item.state)).map((item) => item.drive);
+  for (const group of visits(items.filter((item) => !item.kind && !unsurveyed.includes(item.drive)))) await send(user, group, csrf);
   if (isStale || items.length > 3) await refresh(user);
   else for (const id of new Set([driveId, ...items.map((item) => item.drive)])) if (id) await refresh(user, id);
   report(true);

@@ -2,6 +2,7 @@
 
 export const rules = JSON.parse(document.querySelector("#rules").textContent);
 const texts = document.querySelector("#texts").content;
+const PLAIN = { symbol: "", places: 0, size: 1, trims_zeros: true };
 let system = "metric";
 
 export function useUnits(name) {
@@ -21,7 +22,7 @@ export class Refusal extends Error {
 }
 
 export function unitOf(name, units = system) {
-  return Object.entries(rules.units[units]).find(([suffix]) => name.endsWith(suffix))[1];
+  return Object.entries(rules.units[units]).find(([suffix]) => name.endsWith(suffix))?.[1] ?? PLAIN;
 }
 
 /** A band's edges are rounded inwards, so that a reading of the printed edge is within the band. */

@@ -1,6 +1,6 @@
 // The service worker. It caches the static files and the field page, and never a page made for a user.
 
-import { FIELD_PAGE, fieldLink, routeOf } from "./routes.js";
+import { FIELD_PAGE, canWait, fieldLink, routeOf } from "./routes.js";
 import { enqueue } from "./store.js";
 
 const PATIENCE_MS = 10_000;
@@ -40,7 +40,7 @@ async function whole(request) {
   return { landed: response.redirected && new URL(response.url), response: new Response(await response.blob(), response) };
 }
 
-/** A reading or checklist that the server does not take in time goes into the queue. */
+/** A record that the server does not take in time goes into the queue. */
 async function recordForm(event, url, route) {
   const { offline: context, csrfmiddlewaretoken: _token, ...typed } = Object.fromEntries(await event.request.clone().formData());
   if (!context) return fetch(event.request);
@@ -54,7 +54,7 @@ async function recordForm(event, url, route) {
   }
   const { user, units, clock, method } = JSON.parse(context);
   const query = { ...(method && { method }), ...Object.fromEntries(url.searchParams) };
-  const item = { user, drive: route.driveId, checklist: route.checklist, form: { units, query, typed }, deviceTime, clock };
+  const item = { user, drive: route.driveId, checklist: route.checklist, kind: route.kind, form: { units, query, typed }, deviceTime, clock };
   return Response.redirect(fieldLink(url.pathname, { ...query, item: await enqueue(item) }), 303);
 }
 
@@ -73,7 +73,7 @@ function answer(event) {
   if (request.mode !== "navigate") return request.method === "GET" && url.pathname.startsWith("/static/") ? asset(event) : null;
   if (request.method === "GET") return page(event, url);
   const route = routeOf(url.pathname);
-  if (route?.driveId) return recordForm(event, url, route);
+  if (canWait(route)) return recordForm(event, url, route);
   if (!/^\/(logout|rounds)\//.test(url.pathname)) return null;
   return fetch(request).catch(() => Response.redirect(fieldLink("/rounds/"), 303));
 }

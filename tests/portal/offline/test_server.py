@@ -69,4 +69,5 @@ def test_a_kept_drive_names_its_bushes_and_their_recheck(portal, drive):
     record_checklist(actor=None, drive=drive, kind="fitting", answers=answers)
     (kept,) = portal.get(DRIVES).json()["drives"]
     assert kept["bushes"] == {"driver_bush_torqued": "2517"}
-    assert [(check["kind"], check["bushes"]) for check in kept["checks"]] == [("taper_bush", kept["bushes"])]
+    checks = {check["kind"]: check["bushes"] for check in kept["checks"]}
+    assert checks == {"taper_bush": kept["bushes"], "survey": {}}

@@ -82,8 +82,8 @@ def test_a_taper_bush_check_names_who_completed_it(drive, technician, exported):
     record_checklist(
         actor=technician, drive=drive, kind="bush_recheck", answers=answers, performed_at=at(days=3)
     )
-    (row,) = exported(f"/drives/{drive.pk}/record/checks/", header=True)
-    assert (row["Outcome"], row["Done by"]) == ("Late", "technician")
+    rows = exported(f"/drives/{drive.pk}/record/checks/", header=True)
+    assert [(row["Outcome"], row["Done by"]) for row in rows if row["Done by"]] == [("Late", "technician")]
 
 
 def test_a_period_keeps_what_reaches_into_it(record, figures):

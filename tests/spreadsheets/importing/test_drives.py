@@ -53,14 +53,14 @@ def test_queries_do_not_grow_with_the_rows(run_import, django_assert_max_num_que
 
 
 def test_every_error_is_named_and_nothing_is_stored(run_import):
-    content = fans("A", "a") + fans("B").removeprefix(HEADER).replace("132", "lots") + "C,,,XY 1\n"
+    content = fans("A", "a") + fans("B").removeprefix(HEADER).replace("132", "lots") + "C,,,B75,1.5\n"
     with pytest.raises(CommandError) as refusal:
         run_import(content)
     starts = [line.partition(": ")[0] for line in str(refusal.value).splitlines()]
     assert starts[:3] == [
         'Row 3, column A (code), "a"',
         'Row 4, column F (power_kw), "lots"',
-        'Row 5, column D (belt), "XY 1"',
+        'Row 5, column E (belt_count), "1.5"',
     ]
     assert not Machine.objects.exists()
 

@@ -104,7 +104,13 @@ def test_us_units_are_converted_and_the_evidence_decides(run_import):
             "Drtič",
         ),
         ("Tag,Belt,Motor pulley\nA,B75,6\n", "name no unit", "--units=us", "driver_diameter_mm", 152.4),
-        (PLAIN.replace("code", "Pos"), "field code", "--map=Pos=code", "code", "0077"),
+        (
+            PLAIN.replace("code", "Pos").replace("Lüfter Süd", ""),
+            "field code",
+            "--map=Pos=code",
+            "code",
+            "0077",
+        ),
         (
             workbook(ROW, edit=lambda sheet: sheet.parent.copy_worksheet(sheet)),
             "Which sheet",
@@ -133,7 +139,7 @@ def test_an_ambiguity_is_named_and_an_option_settles_it(run_import, content, ask
         (FORMULA, 'Row 4, column E .power_kw., "=265/2": This formula was saved without'),
         (workbook([ROW[0], date(2025, 1, 2), *ROW[2:]]), "has made a date"),
         (workbook(ROW)[:900], "damaged"),
-        (b"\xd0\xcf\x11\xe0", "XLS workbook"),
+        (b"\xd0\xcf\x11\xe0", "damaged"),
         (b"", "empty"),
     ],
     ids=range(9),

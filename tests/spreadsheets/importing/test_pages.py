@@ -1,3 +1,4 @@
+import csv
 from datetime import timedelta
 
 import pytest
@@ -47,7 +48,7 @@ def test_a_preview_stores_nothing_and_two_presses_import_once(client):
 
 
 def test_columns_are_mapped_and_questions_answered(client):
-    url = upload(client, "Pos,belt,Small wheel\n<b>A,B75,6\n")
+    url = upload(client, "Pos,belt,Small wheel\n<b>A,B75,6\n,A42,4\n")
     assert "No column is known" in client.get(url).text
     mapping = {"column_A": "code", "column_B": "belt", "column_C": "driver_diameter_mm"}
     client.post(url, mapping)
@@ -55,7 +56,7 @@ def test_columns_are_mapped_and_questions_answered(client):
     assert "name no unit" in client.get(url).text
     client.post(url, mapping | {"units": "us"})
     run_imports()
-    page = client.get(url).text
+    page = client.get(url, {"show": "new"}).text
     assert "152.4\xa0mm" in page
     assert "&lt;b&gt;A" in page
 
@@ -122,3 +123,36 @@ def test_old_uploads_are_removed(client):
 def test_an_unreadable_file_is_explained_and_templates_download(client):
     assert "no rows below its header" in client.get(upload(client, "code,belt\n")).text
     assert client.get("/import/templates/readings.xlsx").content.startswith(b"PK")
+
+
+WITH_ERRORS = "Tag,Belt,Motor pulley (mm)\nA,B75,140\n=B,B75,big\nC,8 75,125\nD,,\n"
+
+
+def test_cells_are_corrected_in_the_preview(client):
+    url = upload(client, WITH_ERRORS)
+    assert 'name="cell_C3"' in client.get(url).text
+    assert 'name="cell_B4"' in client.get(url, {"show": "warnings"}).text
+    assert "Row 5" in client.get(url, {"show": "left_out"}).text
+    for correction in ({"cell_C3": "160", "was_C3": "big"}, {"cell_B4": "B75", "was_B4": "8 75"}):
+        client.post(f"{url}correct/", correction)
+        run_imports()
+    press_import(client, url)
+    run_imports()
+    stored = Drive.objects.order_by("driver_diameter_mm").values_list("belt", "driver_diameter_mm")
+    assert list(stored) == [("B75", 125), ("B75", 140), ("B75", 160)]
+
+
+def test_the_good_rows_are_stored_and_the_others_downloaded(client):
+    url = upload(client, WITH_ERRORS)
+    press_import(client, url)
+    run_imports()
+    assert not Drive.objects.exists()
+    choices = {"preview": Import.objects.get().fingerprint, "skip_errors": "on", "survey_weeks": "2"}
+    client.post(f"{url}apply/", choices)
+    run_imports()
+    survey = Drive.objects.get(code="A").checks.get()
+    assert (Drive.objects.count(), survey.due_at - survey.opens_at) == (2, timedelta(weeks=2))
+    header, row = csv.reader(client.get(f"{url}errors.csv").content.decode("utf-8-sig").splitlines())
+    assert header == ["Reason", "Tag", "Belt", "Motor pulley (mm)"]
+    assert "Enter one number" in row[0]
+    assert row[1:] == ["'=B", "B75", "big"]

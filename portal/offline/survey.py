@@ -1,0 +1,61 @@
+"""What a phone needs to survey a drive and work its set value out alone. static/js/offline/survey.js uses it."""
+
+from typing import Any
+
+from drives.engineering import LIMITS, DriveInputs, factors
+from drives.engineering.catalogue import read_table
+from drives.engineering.drive_setup import HIGHEST_BELT_SPEED_M_S, set_up
+from drives.engineering.guideline import bands_for
+from drives.engineering.survey import CALIPER_ERROR_MM, STANDARD_PULLEYS_MM
+from drives.models import Drive
+from measurements.survey.forms import DIAMETER_KINDS, SWAPPED
+from measurements.survey.questions import HELP, LABELS, TITLES, questions_for
+from measurements.survey.records import SURVEY_FIELDS
+
+_NUMBERS = [name for name in SURVEY_FIELDS if name in LIMITS]
+_GIVEN = (*_NUMBERS, "design_power_kw", "arc_factor", "wrap_angle_deg", "centre_distance_mm")
+
+
+def survey_rules() -> dict[str, Any]:
+    return {
+        "titles": TITLES,
+        "help": HELP,
+        "labels": LABELS,
+        "diameter_kinds": DIAMETER_KINDS,
+        "swapped": SWAPPED,
+        "limits": {name: LIMITS[name][:2] for name in _NUMBERS},
+        "standard_pulleys_mm": STANDARD_PULLEYS_MM,
+        "caliper_error_mm": CALIPER_ERROR_MM,
+        "highest_speed_m_s": HIGHEST_BELT_SPEED_M_S,
+        "arc_factors": [list(map(float, row.values())) for row in read_table("arc_factors")],
+    }
+
+
+def survey_of(drive: Drive) -> dict[str, Any] | None:
+    """None for a drive that lacks nothing."""
+    questions = questions_for(drive)
+    if not questions:
+        return None
+    setup = set_up(DriveInputs(**drive.inputs))
+    profile, family = setup.profile, setup.family
+    return {
+        "questions": [vars(question) for question in questions],
+        "given": {name: value for name in _GIVEN if (value := getattr(drive, name)) is not None},
+        "rule": family.rule,
+        "initial_factor": family.initial_factor,
+        "length_mm": setup.belt.length_mm,
+        "pitch_mm": profile.pitch_mm,
+        "rim_mm": profile.rim_mm,
+        "centrifugal_factor": profile.centrifugal_factor,
+        "strand_count": setup.strand_count,
+        "is_wide": bool(profile.pitch_mm or setup.belt.ribs),
+        "has_idlers": setup.inputs.runs_over_idlers,
+        "service_factor": drive.service_factor
+        or factors.service_factor(
+            load_class=drive.load_class or "medium",
+            high_starting_torque=drive.high_starting_torque,
+            hours_per_day=drive.machine.hours_per_day,
+        ),
+        # JSON has no infinity.
+        "guideline": [band._asdict() | {"up_to_mm": min(band.up_to_mm, 1e9)} for band in bands_for(setup)],
+    }

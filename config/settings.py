@@ -203,6 +203,7 @@ CELERY_BEAT_SCHEDULE = {
     for app, name in (
         ("measurements", "sweep"),
         ("measurements", "deliver_webhooks"),
+        ("measurements", "catch_up"),
         ("spreadsheets", "run_imports"),
     )
 }

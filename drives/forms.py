@@ -21,6 +21,8 @@ _HELP = {
     "centre_distance_mm": _("Left empty, it follows from the belt's length."),
     "tension_n": _("Per belt, after running in. Overrides the calculation."),
     "frequency_hz": _("After running in. Overrides the calculation."),
+    "span_force_n": _("On one belt or kraftband, after running in. Overrides the calculation."),
+    "use_guideline": _("In place of the calculated one, such as on a lightly loaded drive."),
     "mass_kg_per_m": _("Per belt, or per rib of a kraftband or ribbed belt."),
     "power_kw": _("Left empty, the guideline table gives the tension from the small pulley."),
     "span_mm": _("The free length where you pluck."),
@@ -31,14 +33,14 @@ _INPUT_SECTIONS: tuple[Section, ...] = (
     (_("Belts"), ("belt", "belt_count", "belt_family", "rib_count"), False),
     (
         _("Motor and load"),
-        ("power_kw", "driver_rpm", "service_factor", "load_class", "high_starting_torque"),
+        ("power_kw", "driver_rpm", "service_factor", "load_class", "high_starting_torque", "use_guideline"),
         False,
     ),
     (_("Pulleys"), ("driver_diameter_mm", "driven_diameter_mm", "centre_distance_mm"), False),
     (_("Timing belt pulleys"), ("driver_teeth", "driven_teeth"), True),
     (
         _("Maker's and known values"),
-        ("tension_n", "frequency_hz", "mass_kg_per_m", "design_power_kw", "arc_factor"),
+        ("tension_n", "frequency_hz", "span_force_n", "mass_kg_per_m", "design_power_kw", "arc_factor"),
         True,
     ),
     (

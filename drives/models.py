@@ -83,6 +83,9 @@ class Drive(PolicyOverrides):
     revision = models.ForeignKey("Revision", models.DO_NOTHING, related_name="+", editable=False)
     # The revision's, repeated so that lists can count and filter without decoding set values.
     has_set_value = models.BooleanField(default=True, editable=False)
+    # Which rules last looked at the set values, and whether they would change the label's data.
+    rules_version = models.PositiveSmallIntegerField(default=1, editable=False, db_index=True)
+    has_correction = models.BooleanField(default=False, editable=False)
     retired_at = models.DateTimeField(null=True, blank=True)
 
     belt = models.CharField(_("belt"), max_length=60)
@@ -105,6 +108,8 @@ class Drive(PolicyOverrides):
     mass_kg_per_m = _optional_number(_("metre weight"))
     tension_n = _optional_number(_("machine maker's tension"))
     frequency_hz = _optional_number(_("machine maker's frequency"))
+    span_force_n = _optional_number(_("machine maker's force at span / 64"))
+    use_guideline = models.BooleanField(_("use the guideline tension"), default=False)
     has_idlers = models.BooleanField(_("has idlers or more than two pulleys"), default=False)
     wrap_angle_deg = _optional_number(_("measured arc on the small pulley"))
     outside_idler_mm = _optional_number(_("outside idler"))
@@ -139,7 +144,10 @@ class Drive(PolicyOverrides):
 
 
 class Revision(models.Model):
-    """Set values as they were worked out once. Never changed, so old verdicts can be retraced."""
+    """Set values as they were worked out once.
+
+    Its label data never changes, so old verdicts can be retraced. Newer rules may add warnings and methods.
+    """
 
     SITE_PATH: ClassVar = "drive__site_id"
 
@@ -154,6 +162,8 @@ class Revision(models.Model):
     set_values = models.JSONField()
     tolerance_lower_pct = models.FloatField()
     tolerance_upper_pct = models.FloatField()
+    # The numbers of the earlier revisions with the same label data, as " 1 3 ", which SQL can search.
+    same_label_as = models.TextField(blank=True, default="")
 
     objects = SiteQuerySet["Revision"].as_manager()
 
@@ -175,6 +185,30 @@ class Revision(models.Model):
     @property
     def belts(self) -> str:
         return f"{self.inputs['belt_count']} × {self.set_values['belt']}"
+
+    @property
+    def label_data(self) -> dict[str, Any]:
+        """All that a label carries besides the revision's number, to the six digits that it holds."""
+        values = self.set_values
+        initial_n, shaft_limit_n = values["initial"]["tension_n"], values.get("shaft_limit_n")
+        limits_a_band = shaft_limit_n and shaft_limit_n < initial_n * (1 + self.tolerance_upper_pct / 100)
+        numbers = {
+            "span_mm": values["span_mm"],
+            "mass_kg_per_m": values["mass_kg_per_m"],
+            "initial_tension_n": initial_n,
+            "service_tension_n": values["service"]["tension_n"],
+            "tolerance_lower_pct": self.tolerance_lower_pct,
+            "tolerance_upper_pct": self.tolerance_upper_pct,
+            "light_limit_n": values.get("light_limit_n"),
+            "shaft_limit_n": shaft_limit_n if limits_a_band else None,
+        }
+        rounded = {name: value and float(f"{value:.6g}") for name, value in numbers.items()}
+        return {"code": self.code, "belt": values["belt"], "belt_count": self.inputs["belt_count"], **rounded}
+
+    @property
+    def label_numbers(self) -> list[int]:
+        """The revisions whose labels still hold, this one last."""
+        return [*map(int, self.same_label_as.split()), self.number]
 
 
 class RemovalReason(models.TextChoices):

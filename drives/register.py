@@ -53,8 +53,8 @@ def prepare_machine(machine: Machine) -> None:
     machine.search_text = search_text(machine.name, machine.area)
 
 
-def prepare_drive(drive: Drive, *, actor: User | None, at: datetime) -> Revision | None:
-    """Validates a new or changed drive without a query, and returns the revision to store with it."""
+def prepare_drive(drive: Drive, *, actor: User | None, at: datetime, anew: bool = False) -> Revision | None:
+    """Validates a new or changed drive, a new one without a query, and returns the revision to store with it."""
     previous = drive.revision if drive.revision_id else None
     drive.site = drive.machine.site
     if drive.belt_family != OWN:
@@ -64,7 +64,7 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime) -> Revision
     drive.clean()
     if drive.machine.retired_at and not drive.retired_at:
         raise ValidationError({"machine": _("This machine is retired.")})
-    revision = next_revision(drive, previous=previous, actor=actor, at=at)
+    revision = next_revision(drive, previous=previous, actor=actor, at=at, anew=anew)
     if revision:
         drive.revision = revision
     drive.has_set_value = drive.revision.has_set_value
@@ -74,13 +74,14 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime) -> Revision
     return revision
 
 
-def store_drive(drive: Drive, *, actor: User | None, at: datetime | None = None) -> None:
+def store_drive(drive: Drive, *, actor: User | None, at: datetime | None = None, anew: bool = False) -> None:
+    """With `anew`, today's rules give the set values even if the inputs are the same."""
     is_new = drive._state.adding
     if is_new and not drive.pk:
         drive.pk = unused_drive_id()
     elif is_new and (parse_drive_id(str(drive.pk)) is None or Drive.objects.filter(pk=drive.pk).exists()):
         raise ValidationError({"id": _("This id is not valid, or another drive has it.")})
-    revision = prepare_drive(drive, actor=actor, at=at or timezone.now())
+    revision = prepare_drive(drive, actor=actor, at=at or timezone.now(), anew=anew)
     try:
         with transaction.atomic():
             drive.save(force_insert=is_new)

@@ -9,7 +9,7 @@ from accounts.policy import POLICY_FIELDS
 from accounts.serializers import Careful, VisibleRelation
 from drives.models import INPUT_FIELDS, Drive, Machine, validate_hours_per_day
 from drives.shifts import validate_shifts
-from drives.wording import kraftband_text, notice_text
+from drives.wording import kraftband_text, warning_lines
 
 
 def _number() -> serializers.FloatField:
@@ -21,6 +21,7 @@ class TargetSerializer(serializers.Serializer):
     frequency_hz = _number()
     deflection_mm = _number()
     test_force_n = _number()
+    span_force_n = serializers.FloatField(allow_null=True, help_text="At a deflection of span / 64.")
     length_addition_mm_per_m = _number()
     static_shaft_load_n = _number()
 
@@ -39,6 +40,12 @@ class RatingSerializer(serializers.Serializer):
     load_pct = _number()
     cord_force_n = _number()
     allowed_cord_force_n = _number()
+
+
+class CapacitySerializer(serializers.Serializer):
+    power_kw = serializers.FloatField(help_text="What the whole set is rated for.")
+    load_pct = serializers.FloatField()
+    belts_needed = serializers.FloatField(help_text="Or ribs, of kraftbands.")
 
 
 class SetValuesSerializer(serializers.Serializer):
@@ -61,10 +68,21 @@ class SetValuesSerializer(serializers.Serializer):
     service = TargetSerializer()
     dynamic = DynamicSerializer(allow_null=True)
     rating = RatingSerializer(allow_null=True)
+    capacity = CapacitySerializer(allow_null=True)
+    light_limit_n = serializers.FloatField(
+        allow_null=True, help_text="On a lightly loaded drive, every band reaches up to this tension."
+    )
+    shaft_limit_n = serializers.FloatField(
+        allow_null=True, help_text="The tension that gives the allowed shaft load. No band reaches above it."
+    )
+    belt_pass_hz = _number()
+    fitting_travel_mm = _number()
+    tensioning_travel_mm = _number()
     methods = serializers.ListField(
         child=serializers.CharField(), help_text="Those that apply, the best first."
     )
     warnings = serializers.ListField(child=serializers.CharField())
+    warning_codes = serializers.ListField(child=serializers.CharField(), help_text="One for each warning.")
 
 
 def public_set_values(stored: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,7 +91,10 @@ def public_set_values(stored: Mapping[str, Any]) -> dict[str, Any]:
     for target in ("initial", "service"):
         public[target] = {name: stored[target].get(name) for name in TargetSerializer._declared_fields}
     public["belt_note"] = kraftband_text(stored["belt"])
-    public["warnings"] = [notice_text(notice) for notice in stored["warnings"]]
+    if capacity := public["capacity"]:
+        public["capacity"] = {name: capacity[name] for name in CapacitySerializer._declared_fields}
+    lines = warning_lines(stored)
+    public["warnings"], public["warning_codes"] = [line.text for line in lines], [line.code for line in lines]
     return public
 
 

@@ -2,22 +2,57 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 
-from drives.engineering import DriveError, Notice, parse_belt
+from drives.engineering import DriveError, Notice, parse_belt, read_belt
+from drives.engineering.warning_texts import SERIOUS, TEXTS
 from drives.models import Drive
 from drives.units import quantity_text
 
 
+class WarningLine(NamedTuple):
+    code: str
+    text: str
+    is_serious: bool
+
+
 def notice_text(notice: Mapping[str, Any]) -> str:
+    """A stored warning has no template, unless the first release stored it."""
     params = {
         name: value if isinstance(value, str) else quantity_text(value, name)
         for name, value in notice["params"].items()
     }
-    return gettext(notice["template"]).format(**params)
+    template = notice.get("template") or TEXTS[".".join(filter(None, (notice["code"], notice["variant"])))]
+    return gettext(template).format(**params)
+
+
+def warning_lines(set_values: Mapping[str, Any]) -> list[WarningLine]:
+    """In the stored order, each with its cause or its cures."""
+    return [
+        WarningLine(
+            notice["code"],
+            " ".join([notice_text(notice), *_more_about(notice, set_values)]),
+            notice["code"] in SERIOUS,
+        )
+        for notice in set_values["warnings"]
+    ]
+
+
+def serious_warnings(set_values: Mapping[str, Any]) -> list[str]:
+    return [line.text for line in warning_lines(set_values) if line.is_serious]
+
+
+def _more_about(notice: Mapping[str, Any], set_values: Mapping[str, Any]) -> Iterator[str]:
+    if notice["code"] == "under_belted":
+        yield from map(notice_text, set_values["capacity"]["cures"])
+    elif notice["code"] == "belt_unread":
+        try:
+            read_belt(notice["params"]["belt"])
+        except DriveError as error:
+            yield worded(error.notice)
 
 
 def worded(notice: Notice) -> str:

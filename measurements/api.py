@@ -51,7 +51,7 @@ class BeltSetFilter(RecordFilter):
 class ReadingViewSet(VisibleViewSet):
     """Readings, newest first. They are never changed or deleted, only voided."""
 
-    queryset = Reading.objects.select_related("revision").defer("revision__set_values", "revision__inputs")
+    queryset = Reading.objects.select_related("revision").defer("revision__inputs")
     serializer_class = serializers.ReadingSerializer
     filterset_class = ReadingFilter
     ordering = ("-measured_at", "-stage", "-recorded_at")

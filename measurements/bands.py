@@ -1,5 +1,7 @@
 """Which tension is right at a given moment, and how far from it a reading may lie."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,6 +13,8 @@ from measurements.models import Verdict
 
 # A reading exactly on an edge is within the band, whatever floating point makes of it.
 _EDGE = 1e-9
+# A set value lies at least this far below the allowed shaft load, so that rounding cannot carry it over.
+SHAFT_MARGIN = 1.02
 
 
 @dataclass(frozen=True)
@@ -19,22 +23,51 @@ class Band:
     low_n: float
     high_n: float
 
+    @property
+    def is_empty(self) -> bool:
+        """The allowed shaft load is reached before the belts are tight enough."""
+        return self.high_n < self.low_n
+
     def verdict(self, tension_n: float) -> Verdict:
-        if tension_n < self.low_n * (1 - _EDGE):
-            return Verdict.LOW
-        return Verdict.HIGH if tension_n > self.high_n * (1 + _EDGE) else Verdict.OK
+        if tension_n > self.high_n * (1 + _EDGE):
+            return Verdict.HIGH
+        return Verdict.LOW if tension_n < self.low_n * (1 - _EDGE) else Verdict.OK
+
+    def worst(self, tensions_n: Sequence[float]) -> float:
+        """The one that is nearest to an edge, or furthest beyond it."""
+        return max(tensions_n, key=lambda each: max(self.low_n / max(each, _EDGE), each / self.high_n))
 
 
 def band_for(revision: Revision, *, at_fitting: bool, used: bool = False) -> Band:
-    """After the fitting the band still reaches up to the initial target: a new belt may not have relaxed."""
+    """Later than the fitting, it is the band as found.
+
+    That reaches up to the initial target, because a new belt may not have relaxed.
+    """
+    if at_fitting:
+        return band_to_set(revision, at_fitting=True, used=used)
+    values = revision.set_values
+    return _band(revision, values["service"]["tension_n"], values["initial"]["tension_n"])
+
+
+def band_to_set(revision: Revision, *, at_fitting: bool, used: bool = False, found_n: float = 0) -> Band:
+    """The band as left. Belts that this visit found in order, at `found_n`, may stay as they are."""
     # Used belts have done their relaxing, so they are refitted at the service value.
-    initial_n = revision.set_values["service" if used and at_fitting else "initial"]["tension_n"]
-    target_n = initial_n if at_fitting else revision.set_values["service"]["tension_n"]
-    return Band(
-        target_n=target_n,
-        low_n=target_n * (1 - revision.tolerance_lower_pct / 100),
-        high_n=initial_n * (1 + revision.tolerance_upper_pct / 100),
-    )
+    target_n = revision.set_values["initial" if at_fitting and not used else "service"]["tension_n"]
+    return _band(revision, target_n, target_n, found_n)
+
+
+def _band(revision: Revision, target_n: float, top_n: float, found_n: float = 0) -> Band:
+    values = revision.set_values
+    lower, upper = 1 - revision.tolerance_lower_pct / 100, 1 + revision.tolerance_upper_pct / 100
+    low_n, high_n = target_n * lower, max(top_n * upper, values.get("light_limit_n") or 0, found_n)
+    limit_n = values.get("shaft_limit_n") or math.inf
+    if limit_n >= high_n:
+        return Band(target_n, low_n, high_n)
+    if limit_n < target_n * SHAFT_MARGIN:
+        # The band slides down under the limit, but never below what carries the load.
+        low_n = max(min(low_n, limit_n * lower / upper), values["service"]["tension_n"] * lower)
+        target_n = min((low_n + limit_n) / 2, limit_n)
+    return Band(target_n, low_n, limit_n)
 
 
 def is_being_fitted(drive: Drive, belt_set: BeltSet | None, moment: datetime) -> bool:

@@ -103,7 +103,8 @@ class VisitForm(Form):
     def _query_if_far_off(self, tension_n: float | None) -> None:
         """202 for 20,2 would tell a technician to slacken a belt that is right."""
         targets = self.scale.set_values
-        least_n, most_n = targets["service"]["tension_n"] / FAR_OFF, targets["initial"]["tension_n"] * FAR_OFF
+        least_n = targets["service"]["tension_n"] / FAR_OFF
+        most_n = max(targets["initial"]["tension_n"], targets.get("light_limit_n") or 0) * FAR_OFF
         if (
             tension_n is not None
             and not least_n <= tension_n <= most_n

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from drives.models import BeltSet, Drive
-from drives.units import number_text, quantity_text, unit_of
-from measurements.bands import Band, band_for, is_being_fitted
+from drives.models import BeltSet, Drive, Revision
+from drives.units import number_text, quantity_text
+from measurements.bands import Band, band_for, band_to_set, is_being_fitted
 from measurements.methods import Scale, scale_for, scales_for
-from measurements.models import Method, Reading, Verdict
+from measurements.methods.scale import Measurement
+from measurements.models import Method, Reading, Stage
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Setting:
     scale: Scale
     band: Band
     at_fitting: bool = False
+    # Where `band` is the wider one as found: the band after an adjustment.
+    to_set: Band | None = None
 
     @property
     def number(self) -> str:
@@ -31,17 +34,22 @@ class Setting:
         return self.scale.band_text(self.band)
 
     @property
+    def to_set_text(self) -> str:
+        """Empty where it says no more than `band_text`."""
+        text = self.scale.band_text(self.to_set or self.band)
+        return "" if text == self.band_text else text
+
+    @property
+    def is_limited_by_shaft_load(self) -> bool:
+        return self.band.high_n == self.scale.set_values.get("shaft_limit_n")
+
+    @property
     def tension_text(self) -> str:
         return quantity_text(self.band.target_n, "tension_n")
 
     @property
     def instruction(self) -> str:
         return self.scale.instruction(self.band)
-
-    @property
-    def target_value(self) -> str:
-        """Unrounded and metric, for scripts."""
-        return repr(self.scale.value(self.band.target_n))
 
     @property
     def other_scale(self) -> Scale | None:
@@ -51,15 +59,12 @@ class Setting:
 
     @property
     def bar(self) -> dict[str, str]:
-        """The band as a bar, slack on the left, which also judges a reading while it is typed."""
+        """The band as a bar, slack on the left."""
         (low, high), field = self.scale.edges(self.band), self.scale.field
         return {
-            "low": repr(unit_of(field).from_metric(low)),
-            "high": repr(unit_of(field).from_metric(high)),
             "low_text": number_text(low, field, "up" if low < high else "down"),
             "high_text": number_text(high, field, "down" if low < high else "up"),
             "target_at": self.position(self.scale.value(self.band.target_n)),
-            **{f"advice_{verdict}": self.scale.advice(verdict, self.band) for verdict in Verdict.values},
         }
 
     def position(self, value: float) -> str:
@@ -68,10 +73,20 @@ class Setting:
         return f"{min(max(25 + 50 * (value - low) / ((high - low) or 1), 3), 97):.1f}%"
 
 
-def setting_for(drive: Drive, belt_set: BeltSet | None, moment: datetime, scale: Scale) -> Setting:
+def setting_for(
+    drive: Drive, belt_set: BeltSet | None, moment: datetime, scale: Scale, *, as_left: bool = False
+) -> Setting:
     at_fitting = is_being_fitted(drive, belt_set, moment)
-    band = band_for(drive.revision, at_fitting=at_fitting, used=bool(belt_set and belt_set.used))
-    return Setting(scale, band, at_fitting)
+    to_set = band_to_set(drive.revision, at_fitting=at_fitting, used=bool(belt_set and belt_set.used))
+    if at_fitting or as_left:
+        return Setting(scale, to_set, at_fitting)
+    return service_setting(drive.revision, scale)
+
+
+def service_setting(revision: Revision, scale: Scale) -> Setting:
+    return Setting(
+        scale, band_for(revision, at_fitting=False), to_set=band_to_set(revision, at_fitting=False)
+    )
 
 
 class ShownReading:
@@ -81,8 +96,22 @@ class ShownReading:
         self.setting = Setting(self.scale, Band(reading.target_n, reading.band_low_n, reading.band_high_n))
 
     @property
+    def value(self) -> float:
+        return self.scale.deciding_value(self.reading.values, self.reading.verdict, self.setting.band)
+
+    @property
     def text(self) -> str:
-        return quantity_text(self.reading.values[self.scale.field], self.scale.field)
+        return quantity_text(self.value, self.scale.field)
+
+    @property
+    def tension_n(self) -> float | None:
+        return self.reading.tension_n and self.scale.tension_n(self.value)
+
+    @property
+    def to_set(self) -> Band:
+        if self.reading.stage == Stage.AS_LEFT:
+            return self.setting.band
+        return band_to_set(self.reading.revision, at_fitting=False)
 
     @property
     def detail(self) -> str:
@@ -90,12 +119,13 @@ class ShownReading:
 
     @property
     def warnings(self) -> list[str]:
-        return self.scale.warnings(self.reading.values)
+        measurement = Measurement(self.reading.tension_n, self.reading.values)
+        return self.scale.remarks(measurement, self.reading.verdict, self.setting.band, self.to_set)
 
     @property
     def advice(self) -> str:
-        return self.scale.advice(self.reading.verdict, self.setting.band, self.reading.values)
+        return self.scale.advice(self.reading.verdict, self.setting.band, self.reading.values, self.to_set)
 
     @property
     def position(self) -> str:
-        return self.setting.position(self.reading.values[self.scale.field])
+        return self.setting.position(self.value)

@@ -1,6 +1,6 @@
 """Recording and voiding readings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -16,10 +16,11 @@ from accounts.models import Role, User
 from drives.models import BeltSet, Drive
 from drives.register import locked_drive
 from measurements.alerts import reconcile_alerts
-from measurements.bands import band_for, belt_set_at, is_being_fitted, revision_at
+from measurements.bands import band_for, band_to_set, belt_set_at, is_being_fitted, revision_at
 from measurements.clock import require_past
 from measurements.methods import scale_for
-from measurements.models import Reading, Stage
+from measurements.models import Method, Reading, Stage, Verdict
+from measurements.planning import VISIT_LENGTH
 from measurements.scheduling import reschedule, reschedule_survey
 
 
@@ -48,19 +49,20 @@ def record_visit(*, actor: User | None, drive: Drive, entries: Sequence[Entry]) 
     require_role(actor, Role.TECHNICIAN, drive.site_id)
     now = timezone.now()
     earlier = Reading.objects.in_bulk([entry.id for entry in entries])
-    readings: list[Reading] = []
+    readings: dict[int, Reading] = {}
     belt_sets: set[BeltSet | None] = set()
-    for entry in entries:
+    # As found first, because a reading as left may rest on it.
+    for index, entry in sorted(enumerate(entries), key=lambda each: each[1].stage):
         if entry.id in earlier:
-            readings.append(_same_as(earlier[entry.id], drive, entry))
+            readings[index] = _same_as(earlier[entry.id], drive, entry)
             continue
         require_in_service(drive)
         measured_at = entry.measured_at or now
         belt_set = belt_set_at(drive, measured_at)
         belt_sets.add(belt_set)
-        readings.append(judge(drive, belt_set, entry, measured_at=measured_at, actor=actor))
+        readings[index] = judge(drive, belt_set, entry, measured_at=measured_at, actor=actor)
         try:
-            readings[-1].save(force_insert=True)
+            readings[index].save(force_insert=True)
         except IntegrityError:
             raise _id_in_use() from None
     replayed = {belt_set.removed_at: reschedule(drive, belt_set) for belt_set in belt_sets if belt_set}
@@ -68,19 +70,32 @@ def record_visit(*, actor: User | None, drive: Drive, entries: Sequence[Entry]) 
         reschedule_survey(drive)
     if belt_sets:
         reconcile_alerts(drive, of_fitted_set=replayed.get(None))
-    return Recorded(readings, is_retry=not belt_sets)
+    return Recorded([readings[index] for index in sorted(readings)], is_retry=not belt_sets)
 
 
 def judge(
-    drive: Drive, belt_set: BeltSet | None, entry: Entry, *, measured_at: datetime, actor: User | None
+    drive: Drive,
+    belt_set: BeltSet | None,
+    entry: Entry,
+    *,
+    measured_at: datetime,
+    actor: User | None,
+    unsaved: Sequence[Reading] = (),
 ) -> Reading:
-    """The unsaved reading, with its tension, band and verdict."""
+    """The unsaved reading, with its tension, band and verdict. `unsaved` are stored together with it."""
     require_past(measured_at, "measured_at")
     revision = revision_at(drive, measured_at, entry.method)
     scale = scale_for(revision.set_values, entry.method, entry.values)
     measurement = scale.measure(entry.values)
     at_fitting = entry.stage == Stage.AS_LEFT and is_being_fitted(drive, belt_set, measured_at)
-    band = band_for(revision, at_fitting=at_fitting, used=bool(belt_set and belt_set.used))
+    if entry.stage == Stage.AS_FOUND:
+        band = band_for(revision, at_fitting=False)
+    else:
+        band = band_to_set(revision, at_fitting=at_fitting, used=bool(belt_set and belt_set.used))
+        if not at_fitting and scale.verdict(measurement, band) == Verdict.HIGH:
+            visit = drive.readings.filter(measured_at__range=(measured_at - VISIT_LENGTH, measured_at))
+            found_n = found_in_order_n([*visit.select_related("revision"), *unsaved], belt_set, measured_at)
+            band = band_to_set(revision, at_fitting=False, found_n=found_n)
     return Reading(
         id=entry.id,
         drive=drive,
@@ -97,6 +112,24 @@ def judge(
         band_high_n=band.high_n,
         notes=entry.notes,
     )
+
+
+def found_in_order_n(readings: Iterable[Reading], belt_set: BeltSet | None, moment: datetime) -> float:
+    """The tightest belt of this visit's newest reading as found. 0 if there is none, or it was not OK."""
+    since = max(moment - VISIT_LENGTH, belt_set.fitted_at) if belt_set else moment - VISIT_LENGTH
+    found = [
+        each
+        for each in readings
+        if each.stage == Stage.AS_FOUND
+        and each.method != Method.SLIP
+        and not each.voided_at
+        and since <= each.measured_at <= moment
+    ]
+    newest = max(found, key=lambda each: (each.measured_at, each.recorded_at), default=None)
+    if newest is None or newest.verdict != Verdict.OK:
+        return 0
+    scale = scale_for(newest.revision.set_values, newest.method, newest.values)
+    return max(scale.belt_tensions_n(newest.values), default=newest.tension_n or 0)
 
 
 @transaction.atomic

@@ -4,21 +4,25 @@ from rest_framework import serializers
 
 from accounts.serializers import Careful, OffsetTimeField, VisibleRelation
 from drives.models import BeltSet, Drive, RemovalReason
-from measurements.methods import reading_warnings
+from measurements.methods import INPUTS
 from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
+from measurements.methods.scale import Input
 from measurements.models import Alert, Check, Method, Reading, Stage
+from measurements.presentation import ShownReading
 from measurements.readings import Entry
 
 MAX_VISIT_READINGS = 10
 
 
-def _numbers(help_text: str) -> serializers.ListField:
+def _value_field(value: Input) -> serializers.Field:
+    if not value.is_list:
+        return serializers.FloatField(required=False, help_text=value.help or None)
     return serializers.ListField(
         child=serializers.FloatField(),
         required=False,
         min_length=1,
         max_length=MAX_VALUES,
-        help_text=help_text,
+        help_text=value.help,
     )
 
 
@@ -28,22 +32,12 @@ class EntrySerializer(Careful):
     stage = serializers.ChoiceField(Stage.choices, required=False)
     method = serializers.ChoiceField(Method.choices)
     notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
-    frequency_hz = serializers.FloatField(required=False)
-    frequencies_hz = _numbers("Several plucks of one span, which are averaged.")
-    belt_frequencies_hz = _numbers("One frequency for each belt of the set.")
-    tension_n = serializers.FloatField(required=False)
-    deflection_mm = serializers.FloatField(required=False)
-    test_force_n = serializers.FloatField(required=False, help_text="If not the set values' test force.")
-    length_addition_mm = serializers.FloatField(required=False)
-    marked_length_mm = serializers.FloatField(required=False, help_text="1000 if left out.")
-    length_addition_mm_per_m = serializers.FloatField(required=False, help_text="In place of the two above.")
-    driver_idle_rpm = serializers.FloatField(required=False)
-    driven_idle_rpm = serializers.FloatField(required=False)
-    driver_loaded_rpm = serializers.FloatField(required=False)
-    driven_loaded_rpm = serializers.FloatField(required=False)
     source = serializers.ChoiceField(  # type: ignore[assignment]
         [MICROPHONE], required=False, allow_blank=True, help_text="Marks a frequency taken by microphone."
     )
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {name: _value_field(value) for name, value in INPUTS.items()}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get(SOURCE) and attrs["method"] != Method.FREQUENCY:
@@ -69,6 +63,7 @@ class ReadingSerializer(serializers.ModelSerializer):
     revision = serializers.IntegerField(source="revision.number")
     frequency_hz = serializers.FloatField(source="values.frequency_hz", allow_null=True)
     slip_pct = serializers.FloatField(source="values.slip_pct", allow_null=True)
+    advice = serializers.SerializerMethodField(help_text="What to do next.")
     warnings = serializers.SerializerMethodField()
     source = serializers.CharField(source="values.source", default="")  # type: ignore[assignment]
 
@@ -87,11 +82,14 @@ class ReadingSerializer(serializers.ModelSerializer):
                 "verdict",
             ),
             *("revision", "target_n", "band_low_n", "band_high_n", "notes", "recorded_at", "recorded_by"),
-            *("slip_pct", "source", "warnings", "voided_at", "void_reason"),
+            *("slip_pct", "source", "advice", "warnings", "voided_at", "void_reason"),
         ]
 
     def get_warnings(self, reading: Reading) -> list[str]:
-        return reading_warnings(reading.method, reading.values)
+        return ShownReading(reading).warnings
+
+    def get_advice(self, reading: Reading) -> str:
+        return ShownReading(reading).advice
 
 
 class VisitResultSerializer(serializers.Serializer):

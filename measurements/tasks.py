@@ -3,6 +3,7 @@
 from celery import shared_task
 from django.utils import timezone
 
+from measurements import corrections
 from measurements.messaging import health, mail, notices, webhooks
 
 # A scheduled task then hands over to the next, so that the heartbeat and new reminders never wait long.
@@ -16,6 +17,11 @@ def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
     checks = notices.announce_due_checks(now)
     notices.escalate_alerts(now)
     return {"checks": checks, "sent": mail.deliver_mail(seconds=seconds)}
+
+
+@shared_task
+def catch_up(seconds: float | None = TURN_SECONDS) -> int:
+    return corrections.catch_up(seconds)
 
 
 @shared_task

@@ -4,10 +4,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from drives.engineering import DriveError, DriveInputs, describe_belt, show_working
 from drives.engineering.drive_setup import separate_count
 from drives.units import localised, quantity_text
-from drives.wording import kraftband_text, missing_text, notice_text, worded
+from drives.wording import kraftband_text, missing_text, warning_lines, worded
+from measurements.methods import scales_for
+from measurements.methods.scale import Row
 from portal.drawing import draw
 from portal.force_diagram import force_diagram
 
@@ -19,8 +23,20 @@ def set_values_context(values: Mapping[str, Any]) -> dict[str, Any]:
         "forces": force_diagram(values),
         "missing": missing_text(values),
         "belt_note": kraftband_text(values["belt"]),
-        "warnings": [notice_text(notice) for notice in values["warnings"]],
+        "warnings": warning_lines(values),
+        "rows": _rows(values),
     }
+
+
+def _rows(values: Mapping[str, Any]) -> list[tuple[Row, list[str]]]:
+    rows = [row for scale in scales_for(values) if (row := scale.row())]
+    rows.insert("frequency" in values["methods"], Row(_("Tension per belt or rib"), "tension_n"))
+    if values["service"]["static_shaft_load_n"]:
+        rows.append(Row(_("Static shaft load"), "static_shaft_load_n"))
+    return [
+        (row, [quantity_text(values[each][row.name], row.name) for each in ("initial", "service")])
+        for row in rows
+    ]
 
 
 def _formula_text(formula: str) -> str:

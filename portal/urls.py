@@ -1,12 +1,13 @@
 from django.urls import path
 
-from portal.views import calculator, drive, editing, forecasts, health, lists, survey, today
+from portal.views import calculator, corrections, drive, editing, forecasts, health, lists, survey, today
 
 urlpatterns = [
     path("", today.today, name="today"),
     path("healthz", health.healthz, name="healthz"),
     path("menu/", lists.menu, name="menu"),
     path("survey/", survey.survey_progress, name="survey"),
+    path("corrections/", corrections.corrections, name="corrections"),
     path("search/", lists.search, name="search"),
     path("preview/", editing.preview, name="preview"),
     path("calculator/", calculator.calculator, name="calculator"),

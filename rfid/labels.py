@@ -11,19 +11,9 @@ from rfid.uri import label_uri
 
 
 def data_set_of(revision: Revision) -> DataSet:
-    values = revision.set_values
-    return DataSet(
-        revision=revision.number,
-        code=revision.code,
-        belt=_as_on_a_label(values["belt"]),
-        belt_count=revision.inputs["belt_count"],
-        span_mm=values["span_mm"],
-        mass_kg_per_m=values["mass_kg_per_m"],
-        initial_tension_n=values["initial"]["tension_n"],
-        service_tension_n=values["service"]["tension_n"],
-        tolerance_lower_pct=revision.tolerance_lower_pct,
-        tolerance_upper_pct=revision.tolerance_upper_pct,
-    )
+    data = revision.label_data
+    data["belt"] = _as_on_a_label(data["belt"])
+    return DataSet(revision=revision.number, **data)
 
 
 def _as_on_a_label(belt: str) -> str:

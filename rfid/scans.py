@@ -39,11 +39,13 @@ class Scan:
 
     @property
     def stale(self) -> bool:
-        """Whether the label should be rewritten: it is older, damaged, or not this drive's."""
+        """Whether the label should be rewritten: it is damaged, or its data is not the drive's."""
         if self.drive is None or self.data_set is None:
             return self.error is not None or bool(self.tag and self.tag.is_stale)
-        current = data_set_of(self.drive.revision)
-        return self.data_set.revision < current.revision or not same_set_values(self.data_set, current)
+        label, current = self.data_set, data_set_of(self.drive.revision)
+        code = current.code[: len(label.code)] if label.code_shortened else current.code
+        is_renamed = label.revision < current.revision and label.code != code
+        return is_renamed or not same_set_values(label, current)
 
     @property
     def warning(self) -> str:

@@ -1,6 +1,7 @@
 """Which drives a batch of labels is for."""
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, ExpressionWrapper, OuterRef, Q, QuerySet, TextField, Value
+from django.db.models.functions import Cast, Concat
 from django.http import HttpRequest
 
 from accounts.models import Role
@@ -12,13 +13,19 @@ from rfid.models.tags import Tag
 
 
 def needing_a_label(drives: QuerySet[Drive]) -> QuerySet[Drive]:
-    """Those with a label older than their set values, or whose only labels are lost."""
+    """Those with a label whose data is no longer theirs, or whose only labels are lost."""
     tags = Tag.objects.filter(drive=OuterRef("pk"))
     in_place = tags.filter(lost_at=None)
-    return drives.filter(
-        Exists(in_place.filter(revision__lt=OuterRef("revision__number")))
-        | (Exists(tags) & ~Exists(in_place))
+    stale = (
+        in_place.filter(revision__lt=OuterRef("revision__number"))
+        .annotate(same=ExpressionWrapper(OuterRef("revision__same_label_as"), TextField()))
+        .exclude(
+            same__contains=Concat(
+                Value(" "), Cast("revision", TextField()), Value(" "), output_field=TextField()
+            )
+        )
     )
+    return drives.filter(Exists(stale) | (Exists(tags) & ~Exists(in_place)))
 
 
 def selected_drives(request: HttpRequest, least: Role = Role.VIEWER) -> QuerySet[Drive]:

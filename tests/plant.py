@@ -17,6 +17,24 @@ FAN = {
     "driver_diameter_mm": 280,
     "driven_diameter_mm": 500,
 }
+# One belt where it takes four.
+B75 = {
+    "belt": "B75",
+    "power_kw": 11,
+    "service_factor": 1.2,
+    "driver_rpm": 1460,
+    "driver_diameter_mm": 125,
+    "driven_diameter_mm": 250,
+}
+# Lightly loaded. Its band by tolerance alone is 20 to 31 N.
+A38 = {
+    "belt": "A38",
+    "power_kw": 0.186,
+    "service_factor": 1.2,
+    "driver_rpm": 1725,
+    "driver_diameter_mm": 86,
+    "driven_diameter_mm": 150,
+}
 PASSWORD = "a long pass phrase"
 # A Monday.
 START = datetime(2025, 1, 13, 8, tzinfo=UTC)

@@ -18,10 +18,12 @@ from .methods import (
     length_addition_tension_n,
     sensors_for,
     slip_pct,
+    span_force_n,
+    span_force_tension_n,
 )
 from .notices import UNITS, DriveError, Fact, MissingDataError, Notice
 from .rig import RigLength, length_from_rig, rig_profiles
-from .set_values import NO_BASIS, SetValues, Target, calculate, known_without_basis
+from .set_values import NO_BASIS, RULES_VERSION, SetValues, Target, calculate, known_without_basis
 from .steps import Step
 from .tension import span_frequency_hz, span_tension_n
 from .timing import Rating, rate
@@ -31,6 +33,7 @@ __all__ = [
     "LIMITS",
     "LOAD_CLASSES",
     "NO_BASIS",
+    "RULES_VERSION",
     "SLIP_CRITICAL_PCT",
     "SLIP_WARNING_PCT",
     "UNITS",
@@ -68,6 +71,8 @@ __all__ = [
     "sensors_for",
     "show_working",
     "slip_pct",
+    "span_force_n",
+    "span_force_tension_n",
     "span_frequency_hz",
     "span_tension_n",
 ]

@@ -1,34 +1,18 @@
 """Where a drive's tension comes from: the machine maker, a formula, or the guideline table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import factors
 from .drive_setup import Setup
-from .guideline import guideline_band
+from .guideline import band_on_pulley, bands_for, guideline_band
 from .inputs import LIMITS, DriveInputs
 from .layout import Layout
-from .notices import MissingDataError, Notice, gettext_noop, refusal
+from .methods import span_force_tension_n
+from .notices import DriveError, MissingDataError, Notice, gettext_noop, refusal
 from .tension import TIMING_TENSION_SHARE, circumferential_force_n, span_tension_n, static_tension_n
+from .warning_texts import warning
 
 MAKER_VALUES_MISMATCH = 0.02
-
-_MISSING = {
-    "power_kw": gettext_noop("Enter the motor's power, or the machine maker's belt tension."),
-    "driver_rpm": gettext_noop("Enter the speed of the driver pulley."),
-    "driver_diameter_mm": gettext_noop("Enter the diameter of the driver pulley."),
-    "driven_diameter_mm": gettext_noop("Enter the diameter of the driven pulley."),
-    "driver_teeth": gettext_noop("Enter the number of teeth of the driver pulley."),
-    "wrap_angle_deg": gettext_noop(
-        "With idlers or more pulleys, enter the measured wrap on the small pulley."
-    ),
-    "span_mm": gettext_noop("A frequency holds for one length of span. Enter the measured span."),
-    "mass_kg_per_m": gettext_noop(
-        "The manual gives no metre weight for this belt. Enter the belt maker's figure, per belt or rib."
-    ),
-    "tension_n": gettext_noop(
-        "The manual has no tension rule for this belt. Enter the machine maker's tension or frequency."
-    ),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +30,9 @@ class Basis:
 def find_basis(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
     """The best basis that the data allows. Raises `MissingDataError` if it allows none."""
     if setup.unread_because:
-        warnings.append(setup.unread_because)
+        warnings.append(warning("belt_unread", belt=setup.belt.designation))
     if (tension_n := _makers_tension_n(setup, layout)) is not None:
-        return _from_maker(setup, layout, tension_n)
+        return _with_load(setup, layout, Basis(name="maker", tension_n=tension_n))
     unknown_of_span = _unknown_of_span(setup, layout) if setup.inputs.frequency_hz else ()
     try:
         basis = _by_a_rule(setup, layout, warnings)
@@ -58,39 +42,55 @@ def find_basis(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
             raise _missing(*unknown_of_span) from None
         raise
     if unknown_of_span:
-        template = gettext_noop(
-            "The machine maker's frequency is not used yet: it needs the span and the belt's metre weight."
-        )
-        warnings.append(Notice("maker_frequency_unused", template))
+        warnings.append(warning("maker_frequency_unused"))
     return basis
 
 
 def _by_a_rule(setup: Setup, layout: Layout, warnings: list[Notice]) -> Basis:
     if setup.unread_because:
         raise MissingDataError("belt", setup.unread_because)
+    if setup.family.rule == "guideline":
+        if bands_for(setup) and (setup.small_mm is None or band_on_pulley(setup)):
+            return _by_guideline(setup, warnings)
+        raise _missing("tension_n")
     if setup.family.rule == "maker":
         raise _missing("tension_n")
     if setup.is_timing:
         return _by_timing_rule(setup, layout)
     lacking = lacking_for_formula(setup, layout)
-    if not lacking:
+    is_guideline_chosen = setup.inputs.use_guideline and band_on_pulley(setup) is not None
+    if not lacking and not is_guideline_chosen:
+        if setup.inputs.use_guideline:
+            warnings.append(warning("guideline_unavailable"))
         return _by_v_belt_formula(setup, layout, warnings)
     has_power = "power_kw" not in lacking
     try:
-        band = guideline_band(setup, warnings)
+        basis = _by_guideline(setup, warnings)
     except MissingDataError as error:
         if error.notice.code != "must_be_calculated":
             raise
         raise (
             _missing(*lacking) if has_power else MissingDataError(error.field, error.notice, lacking)
         ) from None
-    if has_power:
-        template = gettext_noop(
-            "This is the guideline tension, because the power alone is not enough to calculate one. "
-            "That takes the motor's speed and both pulleys too, or the wrap if there are idlers."
-        )
-        warnings.append(Notice("power_unused", template))
+    if has_power and not is_guideline_chosen:
+        warnings.append(warning("power_unused"))
+    return _with_load(setup, layout, basis)
+
+
+def _by_guideline(setup: Setup, warnings: list[Notice]) -> Basis:
+    band = guideline_band(setup, warnings)
     return Basis(name="guideline", tension_n=band.service_n, initial_n=band.initial_n)
+
+
+def needed_tension_n(setup: Setup, layout: Layout) -> float | None:
+    """What the rule would give if no other value stood in its place. None where it gives nothing."""
+    if setup.family.rule not in ("v_belt", "timing") or lacking_for_formula(setup, layout):
+        return None
+    try:
+        basis = _by_timing_rule(setup, layout) if setup.is_timing else _by_v_belt_formula(setup, layout, [])
+    except DriveError:
+        return None
+    return basis.tension_n
 
 
 def lacking_for_formula(setup: Setup, layout: Layout) -> tuple[str, ...]:
@@ -125,8 +125,26 @@ def timing_force_n(setup: Setup) -> float | None:
     return circumferential_force_n(power_kw=power_kw, speed_m_s=setup.speed_m_s) / setup.strand_count
 
 
+def _makers_force_or_tension_n(setup: Setup) -> float | None:
+    given_n, force_n = setup.inputs.tension_n, setup.inputs.span_force_n
+    if force_n is None:
+        return given_n
+    tension_n = span_force_tension_n(
+        force_n=force_n, stiffness_n=setup.force_stiffness_n, ribs=setup.belt.ribs or 1
+    )
+    if not LIMITS["tension_n"].minimum <= tension_n <= LIMITS["tension_n"].maximum:
+        template = gettext_noop("That force is a tension of {tension_n}, which cannot be right.")
+        raise refusal("span_force_n", "tension_impossible", template, tension_n=tension_n)
+    if given_n is not None and abs(tension_n / given_n - 1) > MAKER_VALUES_MISMATCH:
+        template = gettext_noop(
+            "That force is a tension of {tension_n}, not the {given_n} entered. Enter only one of the two."
+        )
+        raise refusal("span_force_n", "maker_values_disagree", template, tension_n=tension_n, given_n=given_n)
+    return given_n or tension_n
+
+
 def _makers_tension_n(setup: Setup, layout: Layout) -> float | None:
-    given_n, frequency_hz = setup.inputs.tension_n, setup.inputs.frequency_hz
+    given_n, frequency_hz = _makers_force_or_tension_n(setup), setup.inputs.frequency_hz
     if frequency_hz is None or layout.span_mm is None or setup.mass_kg_per_m is None:
         return given_n
     tension_n = span_tension_n(
@@ -149,16 +167,15 @@ def _makers_tension_n(setup: Setup, layout: Layout) -> float | None:
     return given_n or tension_n
 
 
-def _from_maker(setup: Setup, layout: Layout, tension_n: float) -> Basis:
+def _with_load(setup: Setup, layout: Layout, basis: Basis) -> Basis:
     """The load, where it is known, still gives the running forces and the share of the rating."""
     service_factor, design_power_kw = _design_power(setup)
     ratio = layout.difference_over_centres
     arc_factor = None
     if design_power_kw and setup.family.rule == "v_belt" and ratio is not None:
         arc_factor = setup.inputs.arc_factor or factors.arc_factor(difference_over_centres=ratio)
-    return Basis(
-        name="maker",
-        tension_n=tension_n,
+    return replace(
+        basis,
         arc_factor=arc_factor,
         service_factor=service_factor,
         design_power_kw=design_power_kw,
@@ -168,10 +185,7 @@ def _from_maker(setup: Setup, layout: Layout, tension_n: float) -> Basis:
 def _by_timing_rule(setup: Setup, layout: Layout) -> Basis:
     inputs = setup.inputs
     if inputs.driver_rpm == 0:
-        template = gettext_noop(
-            "At standstill the power gives no tension. Enter the machine maker's tension."
-        )
-        raise MissingDataError("tension_n", Notice("standstill", template))
+        raise MissingDataError("tension_n", warning("standstill"))
     if lacking := lacking_for_formula(setup, layout):
         raise _missing(*lacking)
     service_factor, design_power_kw = _design_power(setup)
@@ -186,11 +200,7 @@ def _by_v_belt_formula(setup: Setup, layout: Layout, warnings: list[Notice]) -> 
     inputs = setup.inputs
     service_factor, design_power_kw = _design_power(setup)
     if service_factor and not inputs.service_factor and not inputs.load_class:
-        template = gettext_noop(
-            "A service factor of {factor} was assumed, for a medium load. "
-            "Enter the drive's real service factor or its load class."
-        )
-        warnings.append(Notice("service_factor_assumed", template, {"factor": service_factor}))
+        warnings.append(warning("service_factor_assumed", factor=service_factor))
     speed_m_s = _required("driver_diameter_mm", setup.speed_m_s)
     arc_factor = inputs.arc_factor or _table_arc_factor(inputs, layout)
     mass_kg_per_m = _required("mass_kg_per_m", setup.mass_kg_per_m)
@@ -203,11 +213,7 @@ def _by_v_belt_formula(setup: Setup, layout: Layout, warnings: list[Notice]) -> 
     )
     _check_possible(inputs, tension_n)
     if setup.profile.kind == "ribbed":
-        template = gettext_noop(
-            "The manual has no rule for ribbed belts, so this is its V-belt formula, applied per rib. "
-            "If the machine maker gives a tension or frequency, enter that."
-        )
-        warnings.append(Notice("ribbed_formula", template))
+        warnings.append(warning("ribbed_formula"))
     return Basis(
         name="calculated",
         tension_n=tension_n,
@@ -269,4 +275,4 @@ def _required(field: str, value: float | None) -> float:
 
 
 def _missing(*fields: str) -> MissingDataError:
-    return MissingDataError(fields[0], Notice("required", _MISSING[fields[0]]), fields)
+    return MissingDataError(fields[0], warning(f"required.{fields[0]}"), fields)

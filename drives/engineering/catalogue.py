@@ -75,6 +75,12 @@ def read_table(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 
+@cache
+def shared_table(name: str) -> Sequence[Mapping[str, str]]:
+    """Read once, so nobody may change it."""
+    return read_table(name)
+
+
 def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float | None:
     """Linear, along rising `xs`. None beyond their ends, give or take a rounding error."""
     if not xs[0] - 1e-9 <= x <= xs[-1] + 1e-9:

@@ -12,11 +12,9 @@ from .other_designations import POLY_CHAIN_WIDTHS_MM, read_other_belts
 from .v_designations import DOUBLE_DESIGNATION_TOLERANCE as DOUBLE_DESIGNATION_TOLERANCE
 from .v_designations import MAXIMUM_RIBS as MAXIMUM_RIBS
 from .v_designations import BandOrBelts, BandOrBeltsError, ambiguous, mismatch, read_v_belt
+from .v_ratings import RAW_EDGE_OF
 
 MAXIMUM_CHARACTERS = 60
-_RAW_EDGE = {name: f"{name}X" for name in ("Z", "A", "B", "C", "D", "3V", "5V", "8V")} | {
-    f"SP{size}": f"XP{size}" for size in "ZABC"
-}
 # What a word such as RPP makes of an HTD size, by its pitch.
 _TOOTH_FORMS = {"poly_chain": "{}MGT", "gt": "{}MGT3", "std": "S{}M", "rpp": "RPP{}"}
 
@@ -131,15 +129,15 @@ def _as_described(written: WrittenBelt, meanings: set[str]) -> WrittenBelt:
     if "banded" in meanings and not belt.ribs:
         template = gettext_noop("{profile} is a kraftband. Put its number of ribs first, as in 3/5V1400.")
         raise refusal("belt", "ribs_missing", template, profile=belt.designation)
-    if "raw_edge" in meanings and belt.profile in _RAW_EDGE:
-        belt = _in_profile(belt, _RAW_EDGE[belt.profile])
+    if "raw_edge" in meanings and belt.profile in RAW_EDGE_OF:
+        belt = _in_profile(belt, RAW_EDGE_OF[belt.profile])
     for meaning, name in _TOOTH_FORMS.items():
         if meaning in meanings and (pitch := re.fullmatch("([0-9]+)M", belt.profile)):
             if meaning == "poly_chain" and belt.profile not in POLY_CHAIN_WIDTHS_MM:
                 raise _unknown()
             belt = _in_profile(belt, name.format(pitch[1]))
     doubt = BandOrBelts.of(belt) if written.doubt and "banded" not in meanings else None
-    family = next((name for name in ("red-power-3", "blue-power") if name in meanings), "")
+    family = next((name for name in ("red-power-3", "blue-power", "continental") if name in meanings), "")
     return WrittenBelt(belt, written.count, family, doubt)
 
 

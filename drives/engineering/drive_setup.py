@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 
 from . import timing
 from .belts import Belt, named_belt, own_belt, profile_of
-from .catalogue import OWN, Family, Profile, families, families_of, other_profiles
+from .catalogue import OWN, Family, Profile, families, families_of, other_profiles, read_table
 from .designations import parse_belt, read_belt
 from .inputs import DriveInputs, check_limits, too_slow
+from .methods import column_stiffness_n
 from .notices import DriveError, Notice, gettext_noop, refusal
 from .other_designations import POLY_CHAIN_WIDTHS_MM, metric_timing_belt
 from .tension import belt_speed_m_s
@@ -36,6 +38,17 @@ class Setup:
     @property
     def mass_kg_per_m(self) -> float | None:
         return self.inputs.mass_kg_per_m or self.listed_mass_kg_per_m
+
+    @property
+    def force_stiffness_n(self) -> float:
+        """EA for the force at span / 64. It adds little there, so a belt outside Table 84 goes without."""
+        column = self.profile.stiffness_column or self.profile.stretch_column
+        return column_stiffness_n(column=column) if column and self.family.rule == "v_belt" else 0
+
+    @property
+    def belt_pass_hz(self) -> float | None:
+        """How often a point of the belt comes round. A vibration at this frequency comes from the belt."""
+        return 1000 * self.speed_m_s / self.belt.length_mm if self.speed_m_s and self.belt.length_mm else None
 
     @property
     def is_timing(self) -> bool:
@@ -104,11 +117,20 @@ def listed_mass_kg_per_m(belt: Belt, family: Family) -> float | None:
     profile = profile_of(belt)
     if family.data_sheet and belt.width_mm:
         return timing.data_sheet(family.data_sheet).mass_kg_per_m(belt.width_mm)
+    if not belt.ribs and (by_maker := _maker_weights().get((family.slug, belt.profile))):
+        return by_maker
     if not family.has_profile_weight or profile.mass_kg_per_m is None:
         return None
     if profile.mass_width_mm and belt.width_mm:
         return profile.mass_kg_per_m * belt.width_mm / profile.mass_width_mm
     return profile.mass_kg_per_m
+
+
+@cache
+def _maker_weights() -> dict[tuple[str, str], float]:
+    return {
+        (row["family"], row["profile"]): float(row["mass_kg_per_m"]) for row in read_table("maker_weights")
+    }
 
 
 def set_up(inputs: DriveInputs) -> Setup:

@@ -9,6 +9,7 @@ from .design_warnings import CONVEYOR_FAMILIES, CONVEYOR_SPEED_M_S, minimum_pull
 from .drive_setup import identify, listed_mass_kg_per_m
 from .family_facts import family_facts, top_surface_facts
 from .notices import Fact, fact, gettext_noop
+from .supply_facts import groove_facts, supply_facts
 from .timing import data_sheet
 
 LONGEST_RAW_EDGE_MM = 3556
@@ -26,7 +27,17 @@ def describe_belt(text: str, family: str = "") -> list[Fact]:
     belt, its_family = identify(text, family)
     if belt.kind == OWN:
         return [fact(gettext_noop("Belt family"), gettext_noop("Your own profile"))]
-    parts = (_identity, _sizes, _pulleys, _data_sheet, _tolerances, family_facts, top_surface_facts)
+    parts = (
+        _identity,
+        _sizes,
+        _pulleys,
+        groove_facts,
+        _data_sheet,
+        _tolerances,
+        family_facts,
+        top_surface_facts,
+        supply_facts,
+    )
     return [each for part in parts for each in part(belt, its_family)]
 
 

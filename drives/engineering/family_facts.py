@@ -50,6 +50,7 @@ _SOME_OIL = gettext_noop(
 _MARKS = gettext_noop(
     "{minimum_c} to {maximum_c}, {hardness} Shore A, limited oil resistance, may mark goods"
 )
+_PATTERN_PITCHES_MM = {1: 10, 5: 13}
 _LIGHT, _BLACK = gettext_noop("Light SBR-NR surface"), gettext_noop("Black CR surface")
 # Tables 97 to 105: label, description, temperatures and hardness.
 _ENDLESS_COMPOUNDS = ((_LIGHT, _NO_OIL, -40, 70, "55–65"), (_BLACK, _MARKS, -25, 100, "65"))
@@ -94,6 +95,21 @@ def top_surface_facts(belt: Belt, family: Family) -> Iterator[Fact]:
         else:
             template = gettext_noop("PKR {pattern}: {height_mm} high, at most {maximum_mm}")
             yield fact(label, template, pattern=pattern, height_mm=standard_mm, maximum_mm=highest_mm)
+        if pattern in _PATTERN_PITCHES_MM:
+            template = gettext_noop("PKR {pattern}: {size_mm}")
+            yield fact(
+                gettext_noop("Pitch of the pattern"),
+                template,
+                pattern=pattern,
+                size_mm=_PATTERN_PITCHES_MM[pattern],
+            )
+        elif pattern == 3:
+            yield fact(
+                gettext_noop("Groove of the pattern"),
+                gettext_noop("PKR {pattern}: {size_mm}"),
+                pattern=3,
+                size_mm=3.7,
+            )
     endless = _KRAFTBAND_COMPOUNDS if belt.ribs else _ENDLESS_COMPOUNDS
     for label, template, low, high, hardness in endless if family.slug == "pkr" else _OPEN_ENDED_COMPOUNDS:
         yield fact(label, template, minimum_c=low, maximum_c=high, hardness=hardness)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from .catalogue import figure, read_table
 from .drive_setup import Setup
-from .notices import MissingDataError, Notice, gettext_noop, notice
+from .notices import MissingDataError, Notice
+from .warning_texts import warning
 
 
 class Band(NamedTuple):
@@ -27,48 +28,35 @@ def band_on_pulley(setup: Setup) -> Band | None:
     return next((band for band in bands_for(setup) if band.above_mm < small_mm <= band.up_to_mm), None)
 
 
+def usual_tension_n(setup: Setup) -> float | None:
+    """The table's service value. A pulley beyond the table takes at least that of its last row."""
+    bands = bands_for(setup)
+    if setup.small_mm and bands and setup.small_mm > bands[-1].up_to_mm:
+        return bands[-1].service_n
+    band = band_on_pulley(setup)
+    return band.service_n if band else None
+
+
 def guideline_band(setup: Setup, warnings: list[Notice]) -> Band:
     """Raises `MissingDataError` where the table has no row for the drive."""
     if not bands_for(setup):
-        template = gettext_noop(
-            "This belt has no guideline tension: it must be calculated. "
-            "Enter the motor's power and speed and both pulleys, or the machine maker's tension."
-        )
-        raise MissingDataError("power_kw", notice("must_be_calculated", template))
+        raise MissingDataError("power_kw", warning("must_be_calculated"))
     if (small_mm := setup.small_mm) is None:
-        template = gettext_noop("Enter at least the small pulley's diameter, or the machine maker's tension.")
-        raise MissingDataError("driver_diameter_mm", notice("required", template))
+        raise MissingDataError("driver_diameter_mm", warning("required.small_pulley"))
     if (band := band_on_pulley(setup)) is None:
-        template = gettext_noop(
-            "The guideline table has no tension for this belt on a pulley of {diameter_mm}: "
-            "it must be calculated. "
-            "Enter the motor's power and speed and both pulleys, or the machine maker's tension."
-        )
-        raise MissingDataError("power_kw", notice("must_be_calculated", template, diameter_mm=small_mm))
+        raise MissingDataError("power_kw", warning("must_be_calculated.pulley", diameter_mm=small_mm))
     if setup.driver_mm is None:
-        template = gettext_noop(
-            "The guideline takes the driven pulley for the small one. If the motor's is smaller, enter it."
-        )
-        warnings.append(Notice("small_pulley_assumed", template))
+        warnings.append(warning("small_pulley_assumed"))
     if band.should_be_calculated:
-        template = gettext_noop(
-            "For this belt and pulley the guideline tension is only a first value, and the tension must be "
-            "calculated. Enter the motor's power and speed and both pulleys."
-        )
-        warnings.append(Notice("guideline_unconfirmed", template))
+        warnings.append(warning("guideline_unconfirmed"))
     slowest, fastest = 5, 30 if setup.profile.kind == "classic" else 42
-    if setup.speed_m_s is not None and not slowest <= setup.speed_m_s <= fastest:
-        template = gettext_noop(
-            "The guideline table holds from {minimum_m_s} to {maximum_m_s}, "
-            "and this belt runs at {speed_m_s}. "
-            "Enter the motor's power to have the tension calculated."
-        )
+    if (
+        setup.family.rule == "v_belt"
+        and setup.speed_m_s is not None
+        and not slowest <= setup.speed_m_s <= fastest
+    ):
         warnings.append(
-            Notice(
-                "guideline_speed",
-                template,
-                {"minimum_m_s": slowest, "maximum_m_s": fastest, "speed_m_s": setup.speed_m_s},
-            )
+            warning("guideline_speed", minimum_m_s=slowest, maximum_m_s=fastest, speed_m_s=setup.speed_m_s)
         )
     return band
 

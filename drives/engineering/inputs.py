@@ -41,9 +41,12 @@ class DriveInputs:
     span_mm: float | None = None
     mass_kg_per_m: float | None = None
     wrap_angle_deg: float | None = None
-    # The machine maker's service value, as either or both.
+    # The machine maker's service value, in any of these forms.
     tension_n: float | None = None
     frequency_hz: float | None = None
+    span_force_n: float | None = None  # at a deflection of span / 64
+    # The guideline table's value, where the calculated one would apply.
+    use_guideline: bool = False
 
     @property
     def runs_over_idlers(self) -> bool:
@@ -73,6 +76,7 @@ LIMITS = {
     "mass_kg_per_m": Limit(0.001, 10, "_kg_per_m"),
     "tension_n": Limit(1, 50_000, "_n"),
     "frequency_hz": Limit(0.5, 2_000, "_hz"),
+    "span_force_n": Limit(0.5, 20_000, "_n"),
     "driver_teeth": Limit(6, 1_000, whole=True),
     "driven_teeth": Limit(6, 1_000, whole=True),
     "wrap_angle_deg": Limit(10, 350, "_deg"),

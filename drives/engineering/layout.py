@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from .drive_setup import Setup
 from .geometry import OpenDrive, belt_length_mm, centre_distance_mm, drive_with_span
 from .notices import Notice, gettext_noop, refusal
+from .warning_texts import warning
 
 # As a share of the belt's length: more than its tolerance (about 1 %), less than the step to the next size.
 LENGTH_MISMATCH = 0.015
@@ -20,6 +21,8 @@ class Layout:
     centre_distance_mm: float | None
     span_mm: float | None
     wrap_angle_deg: float | None
+    # Where the belt runs on two pulleys alone. The second may follow from the span.
+    two_pulleys: OpenDrive | None = None
 
     @property
     def difference_over_centres(self) -> float | None:
@@ -29,10 +32,15 @@ class Layout:
 
 def lay_out(setup: Setup, warnings: list[Notice]) -> Layout:
     drive = _open_drive(setup, warnings)
+    span_mm = _span_mm(setup, drive, warnings)
+    two_pulleys = drive
+    if drive is None and setup.inputs.wrap_angle_deg is None:
+        two_pulleys = _implied_by_span(setup, warnings)
     return Layout(
         centre_distance_mm=drive.centre_distance_mm if drive else setup.inputs.centre_distance_mm,
-        span_mm=_span_mm(setup, drive, warnings),
-        wrap_angle_deg=_wrap_angle_deg(setup, drive, warnings),
+        span_mm=span_mm,
+        wrap_angle_deg=_wrap_angle_deg(setup, two_pulleys, warnings),
+        two_pulleys=two_pulleys,
     )
 
 
@@ -72,12 +80,7 @@ def _open_drive(setup: Setup, warnings: list[Notice]) -> OpenDrive | None:
     if given_mm is not None:
         needed_mm = belt_length_mm(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=given_mm)
         if abs(needed_mm - length_mm) > LENGTH_MISMATCH * length_mm:
-            template = gettext_noop(
-                "This belt gives a centre distance of {expected_mm}, not the {given_mm} entered and used. "
-                "Check the belt, the pulleys and the centre distance."
-            )
-            params: dict[str, float | int | str] = {"expected_mm": derived_mm, "given_mm": given_mm}
-            warnings.append(Notice("centre_distance_mismatch", template, params))
+            warnings.append(warning("centre_distance_mismatch", expected_mm=derived_mm, given_mm=given_mm))
     return OpenDrive(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=given_mm or derived_mm)
 
 
@@ -96,29 +99,16 @@ def _span_mm(setup: Setup, drive: OpenDrive | None, warnings: list[Notice]) -> f
             maximum_mm=length_mm / 2,
         )
     if drive and abs(given_mm / drive.span_mm - 1) > SPAN_MISMATCH:
-        template = gettext_noop(
-            "Two pulleys alone give a span of {expected_mm}, not the {given_mm} entered and used. "
-            "Unless the drive has an idler, check the span."
-        )
-        warnings.append(
-            Notice("span_mismatch", template, {"expected_mm": drive.span_mm, "given_mm": given_mm})
-        )
+        warnings.append(warning("span_mismatch", expected_mm=drive.span_mm, given_mm=given_mm))
     return given_mm
 
 
 def _wrap_angle_deg(setup: Setup, drive: OpenDrive | None, warnings: list[Notice]) -> float | None:
     given_deg = setup.inputs.wrap_angle_deg
     if given_deg is None:
-        drive = drive or _implied_by_span(setup, warnings)
         return drive.wrap_angle_deg if drive else None
     if drive and abs(given_deg - drive.wrap_angle_deg) > WRAP_MISMATCH_DEG:
-        template = gettext_noop(
-            "Two pulleys alone give a wrap of {expected_deg}, not the {given_deg} entered and used. "
-            "Unless the drive has an idler, check the wrap."
-        )
-        warnings.append(
-            Notice("wrap_mismatch", template, {"expected_deg": drive.wrap_angle_deg, "given_deg": given_deg})
-        )
+        warnings.append(warning("wrap_mismatch", expected_deg=drive.wrap_angle_deg, given_deg=given_deg))
     return given_deg
 
 
@@ -129,8 +119,5 @@ def _implied_by_span(setup: Setup, warnings: list[Notice]) -> OpenDrive | None:
         return None
     drive = drive_with_span(pulley_mm=setup.small_mm, span_mm=inputs.span_mm, length_mm=length_mm)
     if drive is None:
-        template = gettext_noop(
-            "No second pulley fits this belt, pulley and span. Unless the drive has an idler, check them."
-        )
-        warnings.append(Notice("span_mismatch", template))
+        warnings.append(warning("span_mismatch.no_pulley"))
     return drive

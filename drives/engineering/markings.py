@@ -55,6 +55,7 @@ _COUNTS = [
 _MEANINGS = {
     "red-power-3": r"RED[- ]?POWER(?: ?(?:3|III|II)\b)?|(?<=SP[ZABC])RP|(?<=[358]V)RP",
     "blue-power": r"BLUE[- ]?POWER(?: 2\b)?|(?<=SP[BC])BP|(?<=[58]V)BP",
+    "continental": r"\bCONTI(?:NENTAL|TECH)?\b(?:-V\b)?",
     "raw_edge": r"\b(?:COG(?:GED)?|NOTCHED|RAW[- ]EDGE|FLANKENOFFEN\w*|(?:FORM)?GEZAHNT\w*)\b",
     "banded": r"\b(?:KB|KRAFTBAND|POWER ?BAND|BANDED|JOINED|VERBUND\w*)\b|(?<=[358]V)K(?=[0-9])",
     "poly_chain": r"\bPOLY[- ]?CHAIN(?: GT[0-9]?\b)?|\bPCGT[0-9]?\b",

@@ -8,6 +8,8 @@ from .catalogue import interpolate, read_table
 
 SLIP_WARNING_PCT = 1
 SLIP_CRITICAL_PCT = 2
+FORCE_DEFLECTION_PER_SPAN = 1 / 64
+_FORCE_ANGLE = math.atan(2 * FORCE_DEFLECTION_PER_SPAN)
 
 
 class Instrument(NamedTuple):
@@ -61,6 +63,16 @@ def stiffness_through_n(*, tension_n: float, test_force_n: float, deflection_per
     """The EA with which the model passes through a given point."""
     angle = math.atan(2 * deflection_per_span)
     return (test_force_n / (2 * math.sin(angle)) - tension_n) / _strain(angle)
+
+
+def span_force_n(*, tension_n: float, stiffness_n: float, ribs: int) -> float:
+    """The same model, solved for the force that pushes a belt in by span / 64. About (T + Y) / 16 a rib."""
+    return ribs * 2 * (tension_n + stiffness_n * _strain(_FORCE_ANGLE)) * math.sin(_FORCE_ANGLE)
+
+
+def span_force_tension_n(*, force_n: float, stiffness_n: float, ribs: int) -> float:
+    """The inverse of `span_force_n`. A slack belt gives 0."""
+    return max(0.0, force_n / ribs / (2 * math.sin(_FORCE_ANGLE)) - stiffness_n * _strain(_FORCE_ANGLE))
 
 
 def length_addition_mm_per_m(*, tension_n: float, column: str) -> float | None:

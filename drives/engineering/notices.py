@@ -30,6 +30,7 @@ class Notice:
     code: str
     template: str
     params: dict[str, float | int | str] = field(default_factory=dict)
+    variant: str = ""  # tells apart the warnings that share a code
 
     def __str__(self) -> str:
         return self.template.format(**{name: _in_english(name, value) for name, value in self.params.items()})

@@ -4,12 +4,21 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from . import methods
-from .basis import find_basis
-from .design_warnings import design_warnings, missing_data_warnings, shaft_load_warnings, timing_warnings
+from .basis import Basis, find_basis
+from .capacity import Capacity, capacity_of
+from .design_warnings import (
+    design_warnings,
+    missing_data_warnings,
+    shaft_load_warnings,
+    timing_warnings,
+    too_slack_warnings,
+)
 from .drive_setup import Setup, set_up
+from .guideline import usual_tension_n
 from .inputs import DriveInputs
 from .layout import Layout, lay_out
 from .loads import Dynamic, dynamic_loads, rating_of, static_load_n
+from .motors import motor_warnings, travel_mm
 from .notices import MissingDataError, Notice
 from .tension import (
     TIMING_DEFLECTION_PER_SPAN,
@@ -18,8 +27,15 @@ from .tension import (
     span_frequency_hz,
 )
 from .timing import Rating
+from .warning_texts import warning
 
 NO_BASIS = "none"
+# Raise it when a change gives stored drives other set values, warnings or methods.
+RULES_VERSION = 2
+# Under this share of the guideline tension, a drive is lightly loaded. Our choice.
+LIGHT_LOAD_SHARE = 1 / 3
+# Deflection is offered only if a band of the default tolerance is as wide as a steel rule's finest marks.
+RULER_MM, USUAL_TOLERANCE = 0.5, 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +46,7 @@ class Target:
     test_force_n: float | None
     length_addition_mm_per_m: float | None
     static_shaft_load_n: float | None  # of the whole set
+    span_force_n: float | None = None  # at a deflection of span / 64, on one belt or kraftband
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +82,16 @@ class SetValues:
     allowed_shaft_load_n: float | None
     maintenance_free: bool
     warnings: tuple[Notice, ...]
+    capacity: Capacity | None = None
+    # On a lightly loaded drive, every band reaches up to this tension.
+    light_limit_n: float | None = None
+    # The tension at which the static shaft load is the allowed one.
+    shaft_limit_n: float | None = None
+    force_stiffness_n: float | None = None  # EA for the force at span / 64
+    ribs: int | None = None
+    belt_pass_hz: float | None = None
+    fitting_travel_mm: float | None = None
+    tensioning_travel_mm: float | None = None
 
 
 class _DeflectionTest(NamedTuple):
@@ -84,7 +111,12 @@ def calculate(inputs: DriveInputs) -> SetValues:
     initial_n = basis.initial_n or setup.family.initial_factor * basis.tension_n
     initial, service = (_target(setup, layout, test, column, each) for each in (initial_n, basis.tension_n))
     dynamic, rating = dynamic_loads(setup, layout, basis), rating_of(setup, layout, basis)
+    capacity = capacity_of(setup, layout, basis, rating, warnings)
+    shaft_limit_n = _shaft_limit_n(setup, layout)
+    light_limit_n = _light_limit_n(setup, basis, shaft_limit_n, warnings)
     warnings += design_warnings(setup, tension_n=basis.tension_n)
+    warnings += too_slack_warnings(setup, layout, basis)
+    warnings += motor_warnings(setup, is_calculated=basis.name == "calculated")
     warnings += timing_warnings(setup, basis, rating)
     warnings += shaft_load_warnings(inputs, initial.static_shaft_load_n, dynamic)
     warnings += missing_data_warnings(setup, layout)
@@ -95,7 +127,11 @@ def calculate(inputs: DriveInputs) -> SetValues:
         service=service,
         dynamic=dynamic,
         rating=rating,
-        methods=_methods(setup, service),
+        capacity=capacity,
+        light_limit_n=light_limit_n,
+        shaft_limit_n=shaft_limit_n,
+        force_stiffness_n=setup.force_stiffness_n,
+        methods=_methods(setup, service, shows_deflection=_shows_on_a_ruler(layout, test, service, initial)),
         stiffness_n=test.stiffness_n if test else None,
         stretch_column=column,
         arc_factor=basis.arc_factor,
@@ -108,6 +144,8 @@ def calculate(inputs: DriveInputs) -> SetValues:
 def known_without_basis(inputs: DriveInputs, lack: MissingDataError) -> dict[str, Any]:
     """The keys of `SetValues` for a drive that lacks data: its belt and geometry, no tension, and `missing`."""
     setup, warnings = set_up(inputs), [lack.notice]
+    if setup.unread_because:
+        warnings = [warning("belt_unread", belt=setup.belt.designation)]
     layout = lay_out(setup, warnings)
     no_target = dict.fromkeys(field.name for field in fields(Target))
     return {
@@ -124,6 +162,7 @@ def known_without_basis(inputs: DriveInputs, lack: MissingDataError) -> dict[str
 
 def _as_built(setup: Setup, layout: Layout) -> dict[str, Any]:
     """The part of the set values that does not depend on the tension."""
+    fitting_travel_mm, tensioning_travel_mm = travel_mm(setup.belt)
     return {
         "belt": setup.belt.designation,
         "profile": setup.belt.profile,
@@ -142,7 +181,44 @@ def _as_built(setup: Setup, layout: Layout) -> dict[str, Any]:
         "has_idlers": setup.inputs.runs_over_idlers,
         "allowed_shaft_load_n": setup.inputs.allowed_shaft_load_n,
         "maintenance_free": setup.family.maintenance_free,
+        "ribs": setup.belt.ribs,
+        "belt_pass_hz": setup.belt_pass_hz,
+        "fitting_travel_mm": fitting_travel_mm,
+        "tensioning_travel_mm": tensioning_travel_mm,
     }
+
+
+def _shaft_limit_n(setup: Setup, layout: Layout) -> float | None:
+    allowed_n, load_per_newton = setup.inputs.allowed_shaft_load_n, static_load_n(setup, layout, 1)
+    return allowed_n / load_per_newton if allowed_n and load_per_newton else None
+
+
+def _light_limit_n(
+    setup: Setup, basis: Basis, shaft_limit_n: float | None, warnings: list[Notice]
+) -> float | None:
+    usual_n = usual_tension_n(setup) if basis.name == "calculated" else None
+    if usual_n is None or basis.tension_n >= LIGHT_LOAD_SHARE * usual_n:
+        return None
+    warnings.append(warning("lightly_loaded", tension_n=basis.tension_n, guideline_n=usual_n))
+    return min(usual_n, shaft_limit_n or usual_n)
+
+
+def _shows_on_a_ruler(layout: Layout, test: _DeflectionTest | None, service: Target, initial: Target) -> bool:
+    if not (test and layout.span_mm):
+        return False
+    slack_mm, tight_mm = (
+        methods.deflection_mm(
+            tension_n=tension_n,
+            test_force_n=test.force_n,
+            span_mm=layout.span_mm,
+            stiffness_n=test.stiffness_n,
+        )
+        for tension_n in (
+            service.tension_n * (1 - USUAL_TOLERANCE),
+            initial.tension_n * (1 + USUAL_TOLERANCE),
+        )
+    )
+    return slack_mm - tight_mm >= RULER_MM
 
 
 def _deflection_test(setup: Setup, tension_n: float) -> _DeflectionTest | None:
@@ -180,19 +256,23 @@ def _target(
         test_force_n=test.force_n if test else None,
         length_addition_mm_per_m=addition,
         static_shaft_load_n=static_load_n(setup, layout, tension_n),
+        span_force_n=methods.span_force_n(
+            tension_n=tension_n, stiffness_n=setup.force_stiffness_n, ribs=setup.belt.ribs or 1
+        ),
     )
 
 
-def _methods(setup: Setup, service: Target) -> tuple[str, ...]:
+def _methods(setup: Setup, service: Target, *, shows_deflection: bool) -> tuple[str, ...]:
     # A gauge is made for one narrow belt. On a wide one it is only the last resort.
     has_teeth = setup.profile.pitch_mm is not None
     is_wide = has_teeth or setup.belt.ribs is not None
     applies = {
         "frequency": service.frequency_hz is not None,
         "gauge": not is_wide or service.frequency_hz is None,
-        "deflection": service.deflection_mm is not None,
+        "deflection": shows_deflection,
         "length_addition": service.length_addition_mm_per_m is not None,
+        "force": True,
         "slip": not has_teeth,
     }
-    order = ("frequency", "deflection", "length_addition", "gauge", "slip") if is_wide else applies
+    order = ("frequency", "deflection", "length_addition", "gauge", "force", "slip") if is_wide else applies
     return tuple(method for method in order if applies[method])

@@ -9,6 +9,8 @@ OLDER_MANUAL = gettext_noop("Optibelt's V-belt manual, older edition")
 TABLE_84 = gettext_noop("Table 84 of Optibelt's V-belt manual, interpolated")
 GUIDELINE = gettext_noop("The guideline table of Optibelt's V-belt manual")
 TIMING_RULE = gettext_noop("The rule of Optibelt's rubber timing belt manual")
+BANDO = gettext_noop("Bando's forces for light-duty belts")
+RATINGS = gettext_noop("Optibelt's rating tables")
 DATA_SHEET = gettext_noop("The belt's data sheet")
 MAKER = gettext_noop("The machine maker")
 ENTERED = gettext_noop("As entered")
@@ -35,6 +37,9 @@ _TITLES = {
     "initial_length_addition_mm_per_m": gettext_noop("Initial length addition"),
     "service_static_shaft_load_n": gettext_noop("Static shaft load in service"),
     "initial_static_shaft_load_n": gettext_noop("Static shaft load with new belts"),
+    "service_span_force_n": gettext_noop("Service force at span / 64"),
+    "initial_span_force_n": gettext_noop("Initial force at span / 64"),
+    "capacity_kw": gettext_noop("Rated power of the set"),
     "tight_side_n": gettext_noop("Tight side, running"),
     "slack_side_n": gettext_noop("Slack side, running"),
     "shaft_load_n": gettext_noop("Dynamic shaft load"),

@@ -28,7 +28,7 @@ def open_questions(setup: Setup, layout: Layout, basis: str) -> list[str]:
     needs_span = layout.span_mm is None and setup.mass_kg_per_m is not None
     if setup.unread_because:
         return ["belt"] if has_tension else ["belt", "maker"]
-    if basis in ("maker", "calculated"):
+    if basis in ("maker", "calculated") or (has_tension and setup.inputs.use_guideline):
         return ["span"] if needs_span else []
     if setup.inputs.frequency_hz and needs_span:
         return ["span"]
@@ -37,7 +37,7 @@ def open_questions(setup: Setup, layout: Layout, basis: str) -> list[str]:
     lacking = set(lacking_for_formula(setup, layout))
     has_guideline = bool(bands_for(setup) if setup.small_mm is None else band_on_pulley(setup))
     # Nobody can measure these two at the machine with a tape.
-    can_be_calculated = not lacking & {"mass_kg_per_m", "wrap_angle_deg"}
+    can_be_calculated = setup.family.rule != "guideline" and not lacking & {"mass_kg_per_m", "wrap_angle_deg"}
     if not (has_guideline or can_be_calculated):
         return ["maker"]
     lacks_a_pulley = bool(lacking & {"driver_diameter_mm", "driver_teeth", "driven_diameter_mm"})

@@ -8,11 +8,13 @@ from .drive_setup import Setup, set_up
 from .inputs import DriveInputs
 from .set_values import SetValues, calculate
 from .steps import (
+    BANDO,
     GUIDELINE,
     MAKER,
     MANUAL,
     MODEL,
     OLDER_MANUAL,
+    RATINGS,
     TABLE_84,
     TIMING_RULE,
     Step,
@@ -25,7 +27,7 @@ from .working_loads import dynamic_steps, rating_steps
 def show_working(inputs: DriveInputs) -> list[Step]:
     """Each result is the one that `calculate` gives. Raises `DriveError` as it does."""
     values, setup = calculate(inputs), set_up(inputs)
-    parts = (_geometry, _load, _tension, _targets, dynamic_steps, rating_steps)
+    parts = (_geometry, _load, _tension, _targets, dynamic_steps, rating_steps, _capacity)
     return [step for part in parts for step in part(setup, values) if step]
 
 
@@ -143,13 +145,16 @@ def _tension(setup: Setup, values: SetValues) -> Iterator[Step | None]:
     name, tension_n, initial_n = "service_tension_n", values.service.tension_n, values.initial.tension_n
     if values.basis == "guideline":
         pattern = f"T({values.profile}, {{}} mm)"
-        yield step_of(name, tension_n, "T = T(d)", pattern, setup.small_mm, source=GUIDELINE)
+        table = BANDO if setup.family.rule == "guideline" else GUIDELINE
+        yield step_of(name, tension_n, "T = T(d)", pattern, setup.small_mm, source=table)
         yield step_of(
-            "initial_tension_n", initial_n, "T₀ = T₀(d)", "T₀" + pattern[1:], setup.small_mm, source=GUIDELINE
+            "initial_tension_n", initial_n, "T₀ = T₀(d)", "T₀" + pattern[1:], setup.small_mm, source=table
         )
         return
     if setup.inputs.tension_n:
         yield given(name, "T", tension_n, MAKER)
+    elif setup.inputs.span_force_n:
+        yield step_of(name, tension_n, "T = T(F₆₄)", "T({} N)", setup.inputs.span_force_n, source=MAKER)
     elif values.basis == "maker":
         yield step_of(
             name,
@@ -253,6 +258,16 @@ def _targets(setup: Setup, values: SetValues) -> Iterator[Step | None]:
             tension_n,
             source=TABLE_84,
         )
+        yield step_of(
+            f"{stage}_span_force_n",
+            target.span_force_n,
+            f"F₆₄ = r · ({symbol} + EA / 2048) / 16.008",
+            "{} · ({} + {} / 2048) / 16.008",
+            values.ribs or 1,
+            tension_n,
+            values.force_stiffness_n,
+            source=MODEL,
+        )
         name, load_n = f"{stage}_static_shaft_load_n", target.static_shaft_load_n
         if setup.profile.pitch_mm and not values.has_idlers:
             yield step_of(name, load_n, "S_a = 2 · T · z", "2 · {} · {}", tension_n, z, source=TIMING_RULE)
@@ -267,3 +282,18 @@ def _targets(setup: Setup, values: SetValues) -> Iterator[Step | None]:
                 z,
                 source=OLDER_MANUAL,
             )
+
+
+def _capacity(setup: Setup, values: SetValues) -> Iterator[Step | None]:
+    if values.capacity is None or values.rating:
+        return
+    power_kw, z = values.capacity.power_kw, setup.strand_count
+    yield step_of("capacity_kw", power_kw, "P_R = z · P₁", "{} · {}", z, power_kw / z, source=RATINGS)
+    yield step_of(
+        "load_pct",
+        values.capacity.load_pct,
+        "q = 100 · P_B / P_R",
+        "100 · {} / {}",
+        values.design_power_kw,
+        power_kw,
+    )

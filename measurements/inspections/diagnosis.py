@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from drives.engineering.troubleshooting import CAUSES, SYMPTOMS, longest_usual_centres_mm
 from drives.models import BeltSet, Drive, LoadClass, RemovalReason
 from drives.units import quantity_text
-from drives.wording import notice_text
+from drives.wording import warning_lines
 from measurements.inspections.presentation import shown_item
 from measurements.models import Outcome, Reading, Verdict
 
@@ -25,6 +25,7 @@ _BY_WARNING = {
     "oil": ("contamination",),
     "outside_idler": ("outside_idler",),
     "overloaded": ("overloaded",),
+    "under_belted": ("overloaded",),
     "tension_above_table": ("overloaded",),
     "shaft_load": ("high_tension",),
 }
@@ -133,9 +134,9 @@ def _from_belt_sets(drive: Drive, belt_sets: list[BeltSet]) -> Iterator[Evidence
 
 def _from_design(drive: Drive) -> Iterator[Evidence]:
     values = drive.revision.set_values
-    for warning in values["warnings"]:
-        if warning["code"] in _BY_WARNING:
-            yield _BY_WARNING[warning["code"]], notice_text(warning)
+    for warning in warning_lines(values):
+        if warning.code in _BY_WARNING:
+            yield _BY_WARNING[warning.code], warning.text
     if drive.load_class in (LoadClass.HEAVY, LoadClass.VERY_HEAVY):
         text = _("The drive's load class is “%(load)s”.") % {"load": drive.get_load_class_display()}
         yield ("shock_load", "vibration"), text

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.conf import settings
@@ -17,11 +17,10 @@ from accounts.models import User
 from drives.models import Drive
 from drives.units import shown_in
 from drives.wording import missing_text
-from measurements.bands import band_for
 from measurements.inspections.items import bush_text, pulley_text
 from measurements.methods import scales_for
 from measurements.models import Alert, Check, Message, Occasion
-from measurements.presentation import Setting, ShownReading
+from measurements.presentation import Setting, ShownReading, service_setting
 
 LISTED_IN_SUMMARY = 50
 _LATE = (Occasion.CHECK_OVERDUE, Occasion.CHECK_ESCALATED)
@@ -128,7 +127,7 @@ def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
 def _service_setting(drive: Drive) -> Setting | None:
     if not drive.revision.has_set_value:
         return None
-    return Setting(scales_for(drive.revision.set_values)[0], band_for(drive.revision, at_fitting=False))
+    return service_setting(drive.revision, scales_for(drive.revision.set_values)[0])
 
 
 def _about_alert(alert: Alert, drive: Drive) -> dict[str, Any]:
@@ -136,7 +135,7 @@ def _about_alert(alert: Alert, drive: Drive) -> dict[str, Any]:
     # The value that judged the reading is no longer the one to set if the drive has changed since.
     if alert.reading.revision_id != drive.revision_id:
         return {"shown": shown, "setting": _service_setting(drive)}
-    return {"shown": shown, "setting": shown.setting, "advice": shown.advice}
+    return {"shown": shown, "setting": replace(shown.setting, to_set=shown.to_set), "advice": shown.advice}
 
 
 def _about_check(check: Check, drive: Drive) -> dict[str, Any]:

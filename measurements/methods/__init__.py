@@ -1,35 +1,36 @@
-"""The five ways to check tension. Each converts between its own unit and newtons."""
+"""The six ways to check tension. Each converts between its own unit and newtons."""
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from measurements.methods.frequency import FrequencyScale
-from measurements.methods.mechanical import DeflectionScale, GaugeScale, LengthAdditionScale
+from measurements.methods.mechanical import DeflectionScale, ForceScale, GaugeScale, LengthAdditionScale
 from measurements.methods.scale import Layout, Scale, Values
 from measurements.methods.slip import SlipScale
 
-__all__ = ["Layout", "Scale", "reading_warnings", "scale_for", "scales_for"]
+__all__ = ["INPUTS", "SCALES", "Layout", "Scale", "reading_warnings", "scale_for", "scales_for"]
 
-_SCALES: dict[str, type[Scale]] = {
+SCALES: dict[str, type[Scale]] = {
     scale.method: scale
-    for scale in (FrequencyScale, GaugeScale, DeflectionScale, LengthAdditionScale, SlipScale)
+    for scale in (FrequencyScale, GaugeScale, DeflectionScale, LengthAdditionScale, ForceScale, SlipScale)
 }
+INPUTS = {name: each for scale in SCALES.values() for name, each in scale.inputs.items()}
 
 
 def scales_for(set_values: Values) -> list[Scale]:
     """The methods that apply to a drive, the best first."""
-    return [_SCALES[method](set_values) for method in set_values["methods"]]
+    return [SCALES[method](set_values) for method in set_values["methods"]]
 
 
 def scale_for(set_values: Values, method: str, values: Values | None = None) -> Scale:
     """`values` are a reading's, which may name a marked length or a test force."""
     if not set_values["methods"]:
         raise ValidationError({"drive": _("This drive has no set value yet. Enter its missing data first.")})
-    if method not in set_values["methods"]:
+    if method not in SCALES or not SCALES[method].can_judge(set_values):
         message = _("This method does not apply to this drive. Use: %(methods)s.")
         raise ValidationError({"method": message % {"methods": ", ".join(set_values["methods"])}})
-    return _SCALES[method](set_values, values)
+    return SCALES[method](set_values, values)
 
 
 def reading_warnings(method: str, values: Values) -> list[str]:
-    return _SCALES[method].warnings(values)
+    return SCALES[method].warnings(values)

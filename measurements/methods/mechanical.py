@@ -1,18 +1,29 @@
-"""Gauge, span deflection and length addition."""
+"""Gauge, span deflection, force at span / 64 and length addition."""
+
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from drives import engineering
+from drives.engineering.methods import FORCE_DEFLECTION_PER_SPAN
 from drives.units import number_text, quantity_text
 from measurements.bands import Band
-from measurements.methods.scale import Measurement, Option, Scale, Values, checked
+from measurements.methods.scale import Input, Measurement, Option, Row, Scale, Values, checked
 from measurements.models import Method, Verdict
+
+_EACH_BELT = "One value for each belt of the set."
 
 
 class GaugeScale(Scale):
     method, field, limits = Method.GAUGE, "tension_n", (0.1, 1_000_000)
+    german, belts_field = "messgerät", "belt_tensions_n"
+    how = gettext_lazy("Press the gauge on the middle of the span.")
+    inputs = {
+        field: Input(gettext_lazy("tension"), "measured tension", "trumkraft|vorspannkraft"),
+        belts_field: Input(gettext_lazy("tension of each belt"), help=_EACH_BELT, is_list=True),
+    }
 
     def instruction(self, band: Band) -> str:
         gauges = ", ".join(
@@ -27,6 +38,30 @@ class GaugeScale(Scale):
 class DeflectionScale(Scale):
     method, field, limits = Method.DEFLECTION, "deflection_mm", (0.01, 2000)
     option_kinds = {"test_force_n": Option(gettext_lazy("Test force"), (0.01, 10_000))}
+    german, belts_field, model_error = "eindrücktiefe", "belt_deflections_mm", 0.1
+    how = gettext_lazy(
+        "Press the middle of one belt's span with {option}. More deflection means less tension."
+    )
+    inputs = {
+        field: Input(gettext_lazy("deflection"), "", "eindrücktiefe|durchbiegung"),
+        "test_force_n": Input(
+            gettext_lazy("test force"), "deflection force", "prüfkraft", "If not the set values' test force."
+        ),
+        belts_field: Input(gettext_lazy("deflection of each belt"), help=_EACH_BELT, is_list=True),
+    }
+
+    @classmethod
+    def can_judge(cls, set_values: Values) -> bool:
+        """Also where it is too fine to be offered: programs and phones may have measured so before."""
+        return bool(set_values["methods"] and set_values["stiffness_n"] and set_values["span_mm"])
+
+    def row(self) -> Row:
+        force = quantity_text(self.options["test_force_n"], "test_force_n")
+        return Row(_("Deflection at %(force)s") % {"force": force}, self.field, _("from a model"))
+
+    def is_finer_than_its_model(self, band: Band) -> bool:
+        """A timing belt's deflection is the manual's own, and does not come from the model."""
+        return self.set_values.get("driver_teeth") is None and super().is_finer_than_its_model(band)
 
     def default_options(self) -> dict[str, float]:
         return {"test_force_n": self.set_values["service"]["test_force_n"]}
@@ -42,15 +77,68 @@ class DeflectionScale(Scale):
             "Press the middle of one belt's span with %(force)s. More deflection means less tension. "
             "The value comes from a model, good to about a tenth."
         )
-        return wording % {"force": quantity_text(self.options["test_force_n"], "_n")}
+        return wording % {"force": quantity_text(self.options["test_force_n"], "test_force_n")}
 
     def _span(self) -> dict[str, float]:
         return {name: self.set_values[name] for name in ("span_mm", "stiffness_n")} | self.options
 
 
+class ForceScale(Scale):
+    method, field, limits = Method.FORCE, "force_n", (0.1, 100_000)
+    german, belts_field = "kraft|eindrückkraft", "belt_forces_n"
+    how = gettext_lazy("Push the middle of the span in by 1/64 of its length, and read the force.")
+    inputs = {
+        field: Input(
+            gettext_lazy("force at span / 64"),
+            "measured force",
+            "kraft|eindrückkraft",
+            "At a deflection of span / 64, on one belt or one whole kraftband.",
+        ),
+        belts_field: Input(gettext_lazy("force on each belt"), help=_EACH_BELT, is_list=True),
+    }
+
+    def row(self) -> Row:
+        depth = self._depth()
+        return Row(self.method.label, "span_force_n", _("pushed in by %(depth)s") % depth if depth else "")
+
+    def tension_n(self, value: float) -> float:
+        return engineering.span_force_tension_n(force_n=value, **self._belt())
+
+    def value(self, tension_n: float) -> float:
+        return engineering.span_force_n(tension_n=tension_n, **self._belt())
+
+    def instruction(self, band: Band) -> str:
+        text = str(self.how)
+        if depth := self._depth():
+            text = _("Push the middle of the span in by %(depth)s, and read the force.") % depth
+        is_wide = self.set_values["ribs"] or self.set_values["driver_teeth"]
+        return f"{text} {_('Press across the whole width, with a bar.') if is_wide else _('Press one belt only.')}"
+
+    def _depth(self) -> dict[str, str]:
+        span_mm = self.set_values["span_mm"]
+        return {"depth": quantity_text(span_mm * FORCE_DEFLECTION_PER_SPAN, "_mm")} if span_mm else {}
+
+    def _belt(self) -> dict[str, Any]:
+        return {"stiffness_n": self.set_values["force_stiffness_n"], "ribs": self.set_values["ribs"] or 1}
+
+
 class LengthAdditionScale(Scale):
     method, field, limits = Method.LENGTH_ADDITION, "length_addition_mm", (0, 1000)
     option_kinds = {"marked_length_mm": Option(gettext_lazy("Marked length"), (100, 20_000))}
+    german = "längenadditionswert"
+    how = gettext_lazy(
+        "Slacken the belt fully and mark {option} on its back. Tighten until that has grown by the value."
+    )
+    inputs = {
+        field: Input(gettext_lazy("length addition"), "", "längenadditionswert"),
+        "length_addition_mm_per_m": Input(
+            gettext_lazy("length addition per metre"), help="In place of the addition and the marked length."
+        ),
+        "marked_length_mm": Input(gettext_lazy("marked length"), "", "messlänge", "1000 if left out."),
+    }
+
+    def row(self) -> Row:
+        return Row(self.method.label, "length_addition_mm_per_m")
 
     def default_options(self) -> dict[str, float]:
         return {"marked_length_mm": 1000}

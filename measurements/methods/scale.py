@@ -1,17 +1,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from statistics import fmean
+from typing import Any, ClassVar, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from drives.engineering import LIMITS
+from drives.engineering.motors import bearing_life_share
 from drives.units import number_text, quantity_text, unit_of
 from measurements.bands import Band
 from measurements.models import Method, Verdict
 
 Values = Mapping[str, Any]
 Limits = tuple[float, float]
+MAX_VALUES = 100
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,39 @@ class Option:
     limits: Limits
 
 
+@dataclass(frozen=True)
+class Input:
+    """A value of a reading, as the API and a file name it."""
+
+    label: Any
+    # Other headers of its column, parted by |.
+    english: str = ""
+    german: str = ""
+    help: str = ""
+    is_list: bool = False
+
+
+class Row(NamedTuple):
+    """A method's line in the table of set values. `name` is the field of a target."""
+
+    label: Any
+    name: str
+    note: Any = ""
+
+
 class Scale:
-    """A method's scale on one drive."""
+    """A method's scale on one drive. Forms, API, import, export and the offline rules follow from the class."""
 
     method: ClassVar[Method]
+    # The method's name in a German file.
+    german: ClassVar[str]
+    inputs: ClassVar[dict[str, Input]]
+    # The instruction in short, for the field page. {option} stands for the option's value.
+    how: ClassVar[Any]
+    # The input that holds one value for each belt, if the method can tell belts apart.
+    belts_field: ClassVar[str] = ""
+    # A model's error, as a share of the value.
+    model_error: ClassVar[float] = 0
     # The reading's field, whose name ends in its unit.
     field: ClassVar[str]
     limits: ClassVar[Limits]
@@ -65,6 +97,17 @@ class Scale:
         for name, option in self.option_kinds.items():
             if values and values.get(name) is not None:
                 self.options[name] = checked(values[name], name, option.limits)
+
+    @classmethod
+    def can_judge(cls, set_values: Values) -> bool:
+        return cls.method in set_values["methods"]
+
+    @classmethod
+    def list_fields(cls) -> list[str]:
+        return [name for name, each in cls.inputs.items() if each.is_list]
+
+    def row(self) -> Row | None:
+        return None
 
     def default_options(self) -> dict[str, float]:
         return {}
@@ -79,7 +122,14 @@ class Scale:
         raise NotImplementedError
 
     def layouts(self, belt_count: int) -> list[Layout]:
-        return [Layout([Box(self.field)])]
+        layouts = [Layout([Box(self.field)], label=_("One value"))]
+        if self.belts_field and belt_count > 1:
+            boxes = self.numbered_boxes(_("Belt %(number)d"), belt_count)
+            layouts.append(Layout(boxes, "belts", _("Each belt"), self.belts_field))
+        return layouts
+
+    def numbered_boxes(self, label: str, count: int) -> list[Box]:
+        return [Box(self.field, label % {"number": number + 1}) for number in range(count)]
 
     def layout_named(self, name: str | None, belt_count: int) -> Layout:
         """The first layout, unless `name` is another's."""
@@ -87,8 +137,22 @@ class Scale:
         return next((layout for layout in layouts if layout.name == name), layouts[0])
 
     def measure(self, values: Values) -> Measurement:
-        value = checked(values.get(self.field), self.field, self.limits)
-        return self.measurement(value, self.options)
+        given = [name for name in (self.field, *self.list_fields()) if values.get(name) is not None]
+        if len(given) > 1:
+            raise ValidationError({given[1]: _("Give only one of: %(names)s.") % {"names": ", ".join(given)}})
+        if given in ([], [self.field]):
+            return self.measurement(checked(values.get(self.field), self.field, self.limits), self.options)
+        (name,) = given
+        each = [checked(value, name, self.limits) for value in values[name]]
+        return self.measurement(self.mean(name, each), {**self.options, name: each}, blamed=name)
+
+    def mean(self, name: str, each: list[float]) -> float:
+        """Belts share the load, so their tensions are averaged."""
+        return self.value(fmean(self.tension_n(value) or 0 for value in each))
+
+    def belt_tensions_n(self, values: Values) -> list[float]:
+        """Empty unless each belt was measured."""
+        return [self.tension_n(value) or 0 for value in values.get(self.belts_field, ())]
 
     def measurement(self, value: float, details: Values, blamed: str = "") -> Measurement:
         tension_n = self.tension_n(value)
@@ -101,7 +165,47 @@ class Scale:
 
     def verdict(self, measurement: Measurement, band: Band) -> Verdict:
         assert measurement.tension_n is not None, "a scale that can give no tension judges by itself"
-        return band.verdict(measurement.tension_n)
+        return band.verdict(band.worst(self.belt_tensions_n(measurement.values) or [measurement.tension_n]))
+
+    def deciding_value(self, values: Values, verdict: str, band: Band) -> float:
+        """The worst belt's value where a set is out of its band, and else the reading's one number."""
+        tensions_n = self.belt_tensions_n(values)
+        if verdict == Verdict.OK or not tensions_n:
+            return float(values[self.field])
+        return float(values[self.belts_field][tensions_n.index(band.worst(tensions_n))])
+
+    def is_unmatched(self, values: Values, to_set: Band) -> bool:
+        """Moving the motor changes every belt's tension by the same amount, so their difference stays."""
+        tensions_n = self.belt_tensions_n(values) or [0]
+        return not to_set.is_empty and max(tensions_n) - min(tensions_n) > to_set.high_n - to_set.low_n
+
+    def remarks(self, measurement: Measurement, verdict: str, band: Band, to_set: Band) -> list[str]:
+        """What stands beside a verdict."""
+        values, remarks = measurement.values, self.warnings(measurement.values)
+        if verdict != Verdict.OK and self.is_unmatched(values, to_set):
+            wording = _(
+                "The belts differ by %(spread)s, so no adjustment brings them all into the band. "
+                "Replace the whole set, and check the grooves."
+            )
+            remarks = [wording % {"spread": quantity_text(100 * spread(values[self.belts_field]), "_pct")}]
+        right_n = max(band.target_n, self.set_values.get("light_limit_n") or 0)
+        if verdict == Verdict.HIGH and (measurement.tension_n or 0) > right_n:
+            share = bearing_life_share(load=measurement.tension_n or 0, rated_load=right_n)
+            wording = _(
+                "Where the belts are their main load, this leaves the bearings about %(share)s of their life."
+            )
+            remarks.append(wording % {"share": quantity_text(max(round(100 * share), 1), "_pct")})
+        if self.is_finer_than_its_model(band):
+            remarks.append(
+                _("This band is narrower than the error of the deflection model. Confirm by another method.")
+            )
+        return remarks
+
+    def is_finer_than_its_model(self, band: Band) -> bool:
+        if not self.model_error:
+            return False
+        slack, tight = self.edges(band)
+        return abs(slack - tight) < 2 * self.model_error * self.value(band.target_n)
 
     @staticmethod
     def warnings(values: Values) -> list[str]:
@@ -109,10 +213,15 @@ class Scale:
 
     def detail(self, values: Values) -> str:
         """What a stored reading holds besides its one number."""
-        return ", ".join(
+        parts = [
             f"{option.label}: {quantity_text(values[name], name)}"
             for name, option in self.option_kinds.items()
-        )
+        ]
+        return " · ".join(parts + self.listed(values, self.belts_field, _("Belts")))
+
+    def listed(self, values: Values, name: str, label: str) -> list[str]:
+        numbers = [number_text(value, self.field) for value in values.get(name, ())]
+        return [f"{label}: {' / '.join(numbers)}"] if numbers else []
 
     @property
     def unit(self) -> str:
@@ -129,19 +238,40 @@ class Scale:
         return f"{self.number(tension_n)}\N{NO-BREAK SPACE}{self.unit}"
 
     def band_text(self, band: Band) -> str:
+        if band.is_empty:
+            return "–"
         low, high = sorted(self.edges(band))
         edges = {"low": number_text(low, self.field, "up"), "high": quantity_text(high, self.field, "down")}
         return _("%(low)s to %(high)s") % edges
 
-    def advice(self, verdict: str, band: Band, values: Values | None = None) -> str:
+    def advice(
+        self, verdict: str, band: Band, values: Values | None = None, to_set: Band | None = None
+    ) -> str:
+        """`to_set` is the band after an adjustment, where that is not `band`."""
+        is_low, to_set = verdict == Verdict.LOW, to_set or band
         if verdict == Verdict.OK:
             return _("OK: within the band")
-        wording = (
-            _("Too low: tighten to %(value)s")
-            if verdict == Verdict.LOW
-            else _("Too high: slacken to %(value)s")
-        )
+        if band.is_empty:
+            return _("No tension fits both the load and the allowed shaft load: ask a planner")
+        if values and self.is_unmatched(values, to_set):
+            return (
+                _("A belt is too low: replace the set")
+                if is_low
+                else _("A belt is too high: replace the set")
+            )
+        if values and len(values.get(self.belts_field, ())) > 1:
+            wording = (
+                _("Too low: tighten until every belt is at %(band)s")
+                if is_low
+                else _("Too high: slacken until every belt is at %(band)s")
+            )
+            return wording % {"band": self.band_text(to_set)}
+        wording = _("Too low: tighten to %(value)s") if is_low else _("Too high: slacken to %(value)s")
         return wording % {"value": self.text(band.target_n)}
+
+
+def spread(numbers: Sequence[float]) -> float:
+    return (max(numbers) - min(numbers)) / fmean(numbers)
 
 
 def checked(value: float | None, field: str, limits: Limits) -> float:

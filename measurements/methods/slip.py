@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy
 from drives.engineering import SLIP_CRITICAL_PCT, SLIP_WARNING_PCT, slip_pct
 from drives.units import number_text, quantity_text
 from measurements.bands import Band
-from measurements.methods.scale import Box, Layout, Limits, Measurement, Scale, Values, checked
+from measurements.methods.scale import Box, Input, Layout, Limits, Measurement, Scale, Values, checked
 from measurements.models import Method, Verdict
 
 SPEEDS = {
@@ -26,7 +26,16 @@ def is_critical_slip(values: Values) -> bool:
 
 class SlipScale(Scale):
     method, field, limits = Method.SLIP, "slip_pct", (0.1, 100_000)
-    machine_runs = True
+    german, machine_runs = "schlupf", True
+    how = gettext_lazy(
+        "Measure both shafts' speeds without load and at rated load. Slip cannot show over-tension."
+    )
+    inputs = {
+        "driver_idle_rpm": Input(gettext_lazy("motor speed, idle")),
+        "driven_idle_rpm": Input(gettext_lazy("driven speed, idle")),
+        "driver_loaded_rpm": Input(gettext_lazy("motor speed, loaded")),
+        "driven_loaded_rpm": Input(gettext_lazy("driven speed, loaded")),
+    }
 
     def value(self, tension_n: float) -> float:
         return SLIP_WARNING_PCT
@@ -38,7 +47,7 @@ class SlipScale(Scale):
         return f"≤\N{NO-BREAK SPACE}{super().number(tension_n)}"
 
     def instruction(self, band: Band) -> str:
-        return _("Measure both shafts' speeds without load and at rated load. Slip cannot show over-tension.")
+        return str(self.how)
 
     def layouts(self, belt_count: int) -> list[Layout]:
         return [Layout([Box(name, str(label)) for name, label in SPEEDS.items()])]
@@ -65,7 +74,9 @@ class SlipScale(Scale):
         speeds = [number_text(values[name], name) for name in SPEEDS]
         return _("No load {} / {}, under load {} / {} rpm").format(*speeds)
 
-    def advice(self, verdict: str, band: Band, values: Values | None = None) -> str:
+    def advice(
+        self, verdict: str, band: Band, values: Values | None = None, to_set: Band | None = None
+    ) -> str:
         if verdict == Verdict.OK:
             return super().advice(verdict, band)
         if values and is_critical_slip(values):

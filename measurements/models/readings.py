@@ -20,6 +20,7 @@ class Method(models.TextChoices):
     GAUGE = "gauge", _("Gauge")
     DEFLECTION = "deflection", _("Deflection")
     LENGTH_ADDITION = "length_addition", _("Length addition")
+    FORCE = "force", _("Force at span / 64")
     SLIP = "slip", _("Slip")
 
 

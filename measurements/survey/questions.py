@@ -38,6 +38,7 @@ LABELS = {
     "belt": _("Belt"),
     "tension_n": _("Tension per belt or rib"),
     "frequency_hz": _("Frequency"),
+    "span_force_n": _("Force at span / 64"),
     "driver_diameter_mm": _("Motor pulley"),
     "driven_diameter_mm": _("Driven pulley"),
     "driver_teeth": _("Teeth of the motor pulley"),
@@ -97,7 +98,7 @@ def _question(key: str, setup: Setup, *, has_span: bool) -> Question:
         labels = {} if has_span else {"span_mm": LABELS["span_mm"]}
         labels |= _other_pulley(setup, has_teeth=has_teeth, is_alternative=not has_span)
     elif key == "maker":
-        names = ("tension_n", "frequency_hz") if setup.mass_kg_per_m else ("tension_n",)
+        names = ["tension_n", *(["frequency_hz"] if setup.mass_kg_per_m else []), "span_force_n"]
         labels = {name: LABELS[name] for name in names if getattr(setup.inputs, name) is None}
     elif key == "nameplate":
         labels = {

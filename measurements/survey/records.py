@@ -26,7 +26,7 @@ from measurements.readings import require_in_service
 from measurements.scheduling import reschedule_survey
 
 DIAMETERS = ("driver_diameter_mm", "driven_diameter_mm")
-MAKERS_VALUES = ("tension_n", "frequency_hz")
+MAKERS_VALUES = ("tension_n", "frequency_hz", "span_force_n")
 SURVEY_FIELDS = (
     *("belt", *DIAMETERS, "driver_teeth", "driven_teeth"),
     *("span_mm", "power_kw", "driver_rpm", *MAKERS_VALUES),
@@ -172,5 +172,6 @@ def _is_empty(drive: Drive, name: str) -> bool:
         return set_up(DriveInputs(**drive.inputs)).unread_because is not None
     if name in MAKERS_VALUES:
         # It would overrule a value that a planner's data gave.
-        return drive.revision.set_values["basis"] in ("none", "guideline") and getattr(drive, name) is None
+        may_overrule = ("none",) if drive.use_guideline else ("none", "guideline")
+        return drive.revision.set_values["basis"] in may_overrule and getattr(drive, name) is None
     return getattr(drive, name) is None

@@ -16,6 +16,7 @@ from accounts.models import AuditEntry, Site
 from accounts.policy import POLICY_FIELDS
 from common.dates import when
 from drives import units
+from drives.corrections import LABELS as CORRECTED
 from drives.shifts import DAYS
 from portal.documents.sheet_entries import Choice
 from portal.documents.sheet_layout import SECTIONS
@@ -112,6 +113,9 @@ def _descriptions(kind: str) -> dict[str, tuple[Any, dict[Any, Any], bool]]:
         # Inherited fields last: a drive's belt comes before its check intervals.
         for field in sorted(fields, key=lambda field: field.name in POLICY_FIELDS)
     }
+    if kind == "drive":
+        for name, label in CORRECTED.items():
+            known[f"corrected_{name}"] = (format_lazy("{}: {}", gettext_lazy("Correction"), label), {}, False)
     if kind == "datasheet":
         for title, entries in (section for sections in SECTIONS.values() for section in sections):
             for each in entries:

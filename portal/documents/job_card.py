@@ -8,8 +8,8 @@ from common.pdf import Document, Paper, Style
 from common.pdf.document import GUTTER, HEADING_MM, WRITING_LINE_MM
 from drives.models import Drive
 from drives.units import quantity_text
-from drives.wording import missing_text, notice_text
-from measurements.bands import band_for
+from drives.wording import missing_text, warning_lines
+from measurements.bands import band_for, band_to_set
 from measurements.inspections.items import checklist_lines
 from measurements.methods import scales_for
 from measurements.survey.questions import questions_for
@@ -36,8 +36,9 @@ def job_card_pdf(drive: Drive, paper: Paper) -> bytes:
     document = drive_document(drive, _("Job card"), paper)
     _overview(document, drive)
     _set_values(document, drive)
+    warnings = sorted(warning_lines(drive.revision.set_values), key=lambda each: not each.is_serious)
     lists = [
-        _List(_("Warnings"), [notice_text(each) for each in drive.revision.set_values["warnings"]], mark="!"),
+        _List(_("Warnings"), [each.text for each in warnings], mark="!"),
         _List(_("How to measure"), _instructions(drive), mark="•"),
         _List(_("Checklist"), checklist_lines(drive), ticks=True, columns=2),
         _List(_("Notes"), [" ".join(drive.notes.split())] if drive.notes.strip() else []),
@@ -62,10 +63,14 @@ def _overview(document: Document, drive: Drive) -> None:
         "span_mm": _("Span"),
     }
     facts = [(label, quantity_text(values.get(name), name)) for name, label in sizes.items()]
-    motor = " · ".join(quantity_text(getattr(drive, name), name) for name in ("power_kw", "driver_rpm"))
+    motor = " · ".join(
+        quantity_text(getattr(drive, name), name)
+        for name in ("power_kw", "driver_rpm")
+        if getattr(drive, name) is not None
+    )
     document.y += 2
     document.facts(
-        [(_("Belts"), drive.revision.belts), (_("Motor"), motor), *facts], columns=2, width=_FACTS_MM
+        [(_("Belts"), drive.revision.belts), (_("Motor"), motor or "–"), *facts], columns=2, width=_FACTS_MM
     )
     qr_left = document.left + document.width - _QR_MM
     document.qr(uri_of(drive), qr_left, top, _QR_MM)
@@ -81,20 +86,32 @@ def _set_values(document: Document, drive: Drive) -> None:
         asked = [label for question in questions_for(drive) for label in question.labels.values()]
         document.facts([(str(label), "") for label in asked], columns=3, blank_mm=8)
         return
-    bands = [band_for(drive.revision, at_fitting=at_fitting) for at_fitting in (True, False)]
+    bands = [band_to_set(drive.revision, at_fitting=at_fitting) for at_fitting in (True, False)]
+    as_found = band_for(drive.revision, at_fitting=False)
     rows = [
-        [str(scale.method.label), *(t for b in bands for t in (scale.text(b.target_n), scale.band_text(b)))]
+        [
+            str(scale.method.label),
+            *(t for b in bands for t in (scale.text(b.target_n), scale.band_text(b))),
+            scale.band_text(as_found),
+        ]
         for scale in scales_for(drive.revision.set_values)
     ]
-    header = (_("Set values"), _("New belts"), _("Allowed"), _("In service"), _("Allowed"))
-    document.table(header, rows, shares=(5, 4, 6, 4, 6), bold_columns=(1, 3))
+    header = (
+        _("Set values"),
+        _("New belts"),
+        _("Set within"),
+        _("In service"),
+        _("Set within"),
+        _("OK as found"),
+    )
+    document.table(header, rows, shares=(6, 4, 6, 4, 6, 6), bold_columns=(1, 3))
 
 
 def _instructions(drive: Drive) -> list[str]:
     """A sentence that holds a figure may differ between new belts and belts in service."""
     if not drive.revision.has_set_value:
         return [_("Scan the code and enter what you measure. The set value then appears on the phone.")]
-    bands = [band_for(drive.revision, at_fitting=at_fitting) for at_fitting in (True, False)]
+    bands = [band_to_set(drive.revision, at_fitting=at_fitting) for at_fitting in (True, False)]
     lines = []
     for scale in scales_for(drive.revision.set_values):
         new, in_service = (scale.instruction(band) for band in bands)

@@ -9,25 +9,21 @@ from accounts.models import Units
 from drives.engineering import LIMITS, SLIP_CRITICAL_PCT, SLIP_WARNING_PCT
 from drives.engineering.catalogue import read_table
 from drives.engineering.installation import MAX_SHAFT_DEVIATION_DEG, taper_bushes
+from drives.engineering.methods import FORCE_DEFLECTION_PER_SPAN
 from drives.search import PLAIN_LETTERS, UMLAUTS
 from drives.units import METRIC, US
+from measurements.bands import SHAFT_MARGIN
 from measurements.forms import FAR_OFF
 from measurements.inspections.items import items_of, pulley_text
 from measurements.inspections.records import MAX_ANGLE_DEG, MAX_GAP_MM
-from measurements.methods import frequency, mechanical, slip
+from measurements.methods import SCALES, frequency, slip
 from measurements.models import CheckKind, ChecklistKind, Method, Outcome, Stage, Verdict
 from portal.offline.survey import survey_rules
 
-_SCALES = (
-    frequency.FrequencyScale,
-    mechanical.GaugeScale,
-    mechanical.DeflectionScale,
-    mechanical.LengthAdditionScale,
-    slip.SlipScale,
-)
 
-
-def field_rules() -> dict[str, Any]:
+def verdict_rules(stretch_column: str | None) -> dict[str, Any]:
+    """For judging readings. A drive's page needs only its own column of the length additions."""
+    additions = read_table("length_additions") if stretch_column else ()
     return {
         "decimal_mark": get_format("DECIMAL_SEPARATOR"),
         "units": {
@@ -35,21 +31,35 @@ def field_rules() -> dict[str, Any]:
             for system, table in ((Units.METRIC, METRIC), (Units.US, METRIC | US))
         },
         "scales": {
-            scale.method: {
+            method: {
                 "field": scale.field,
+                "belts_field": scale.belts_field,
                 "limits": scale.limits,
+                "model_error": scale.model_error,
+                "how": scale.how,
                 "options": {name: vars(option) for name, option in scale.option_kinds.items()},
             }
-            for scale in _SCALES
+            for method, scale in SCALES.items()
         },
         "most_tension_n": LIMITS["tension_n"].maximum,
-        "survey": survey_rules(),
-        "search": {"letters": PLAIN_LETTERS, "umlauts": UMLAUTS},
         "far_off": FAR_OFF,
+        "shaft_margin": SHAFT_MARGIN,
+        "force_deflection_per_span": FORCE_DEFLECTION_PER_SPAN,
         "spread": {"notable": frequency.NOTABLE_SPREAD, "useless": frequency.USELESS_SPREAD},
         "slip": {"least": slip.LEAST_SLIP_PCT, "warning": SLIP_WARNING_PCT, "critical": SLIP_CRITICAL_PCT},
         "speeds": slip.SPEEDS,
+        "length_additions": [
+            {name: row[name] for name in ("tension_n", stretch_column) if name} for row in additions
+        ],
+    }
+
+
+def field_rules() -> dict[str, Any]:
+    return {
+        **verdict_rules(None),
         "length_additions": list(read_table("length_additions")),
+        "survey": survey_rules(),
+        "search": {"letters": PLAIN_LETTERS, "umlauts": UMLAUTS},
         "checklists": {
             kind: [
                 {**vars(item), "size_name": item.size_name, "pulley": pulley_text(item.name)}

@@ -9,8 +9,8 @@ from django.db.models import Exists, OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from accounts.models import Role, User
-from drives.models import BeltSet, Drive
-from drives.wording import missing_text
+from drives.models import BeltSet, Drive, Revision
+from drives.wording import missing_text, serious_warnings
 from measurements.clock import after_running
 from measurements.inspections.items import ITEMS, limit_of
 from measurements.messaging.recipients import own_checks
@@ -21,7 +21,18 @@ from rfid.models.tags import TagSpelling
 MOST_DRIVES = 2000
 LOOK_AHEAD = timedelta(days=7)
 LONGEST_FITTING = timedelta(days=60)
-_JUDGED_BY = ("methods", "span_mm", "mass_kg_per_m", "stiffness_n", "stretch_column")
+_JUDGED_BY = (
+    "methods",
+    "span_mm",
+    "mass_kg_per_m",
+    "stiffness_n",
+    "stretch_column",
+    "force_stiffness_n",
+    "ribs",
+    "driver_teeth",
+    "light_limit_n",
+    "shaft_limit_n",
+)
 
 
 def milliseconds(moment: datetime) -> int:
@@ -100,15 +111,26 @@ def _set_values(drive: Drive) -> dict[str, Any]:
         "belts": revision.belts,
         "belt_text": drive.belt,
         "missing": missing_text(values),
+        "label_revisions": revision.label_numbers,
+        "warnings": serious_warnings(values),
+        **judged_by(revision),
+        "limits": {
+            item.name: limit_of(item, revision) for item in ITEMS.values() if item.form == "measurement"
+        },
+    }
+
+
+def judged_by(revision: Revision) -> dict[str, Any]:
+    """What static/js/offline/verdicts.js needs of a drive."""
+    values = revision.set_values
+    return {
         **{name: values.get(name) for name in _JUDGED_BY},
+        "belt_count": revision.inputs["belt_count"],
         "initial_tension_n": values["initial"]["tension_n"],
         "service_tension_n": values["service"]["tension_n"],
         "test_force_n": values["service"]["test_force_n"],
         "tolerance_lower_pct": revision.tolerance_lower_pct,
         "tolerance_upper_pct": revision.tolerance_upper_pct,
-        "limits": {
-            item.name: limit_of(item, revision) for item in ITEMS.values() if item.form == "measurement"
-        },
     }
 
 

@@ -6,6 +6,7 @@ from drives.engineering import LIMITS, DriveInputs, factors
 from drives.engineering.catalogue import read_table
 from drives.engineering.drive_setup import HIGHEST_BELT_SPEED_M_S, set_up
 from drives.engineering.guideline import bands_for
+from drives.engineering.set_values import LIGHT_LOAD_SHARE
 from drives.engineering.survey import CALIPER_ERROR_MM, STANDARD_PULLEYS_MM
 from drives.models import Drive
 from measurements.survey.forms import DIAMETER_KINDS, SWAPPED
@@ -13,7 +14,14 @@ from measurements.survey.questions import HELP, LABELS, TITLES, questions_for
 from measurements.survey.records import SURVEY_FIELDS
 
 _NUMBERS = [name for name in SURVEY_FIELDS if name in LIMITS]
-_GIVEN = (*_NUMBERS, "design_power_kw", "arc_factor", "wrap_angle_deg", "centre_distance_mm")
+_GIVEN = (
+    *_NUMBERS,
+    "design_power_kw",
+    "arc_factor",
+    "wrap_angle_deg",
+    "centre_distance_mm",
+    "allowed_shaft_load_n",
+)
 
 
 def survey_rules() -> dict[str, Any]:
@@ -27,6 +35,7 @@ def survey_rules() -> dict[str, Any]:
         "standard_pulleys_mm": STANDARD_PULLEYS_MM,
         "caliper_error_mm": CALIPER_ERROR_MM,
         "highest_speed_m_s": HIGHEST_BELT_SPEED_M_S,
+        "light_load_share": LIGHT_LOAD_SHARE,
         "arc_factors": [list(map(float, row.values())) for row in read_table("arc_factors")],
     }
 
@@ -42,6 +51,8 @@ def survey_of(drive: Drive) -> dict[str, Any] | None:
         "questions": [vars(question) for question in questions],
         "given": {name: value for name in _GIVEN if (value := getattr(drive, name)) is not None},
         "rule": family.rule,
+        "use_guideline": drive.use_guideline,
+        "force_stiffness_n": setup.force_stiffness_n,
         "initial_factor": family.initial_factor,
         "length_mm": setup.belt.length_mm,
         "pitch_mm": profile.pitch_mm,

@@ -20,7 +20,7 @@ from measurements.methods import scales_for
 from measurements.models import CheckStatus, Reading, Verdict
 from measurements.planning import VISIT_LENGTH
 from measurements.presentation import ShownReading, setting_for
-from measurements.readings import record_visit
+from measurements.readings import found_in_order_n, record_visit
 from measurements.scheduling import forecast_for
 from measurements.survey.forms import SurveyForm
 from measurements.survey.presentation import entry_text
@@ -29,6 +29,8 @@ from measurements.survey.records import CORRECTABLE_FOR
 from measurements.views import shown_to
 from portal.engineering_view import set_values_context
 from portal.history_chart import history_chart
+from portal.offline.rules import verdict_rules
+from portal.offline.snapshot import judged_by
 from portal.rounds.rounds import current_round
 from rfid.labels import uri_of
 
@@ -98,14 +100,25 @@ def _reading_card(
     request: HttpRequest, drive: Drive, form: VisitForm, readings: list[ShownReading], fitted: BeltSet | None
 ) -> dict[str, Any]:
     now, options = timezone.now(), _options(request, drive)
-    setting = setting_for(drive, fitted, now, options.chosen_scale())
+    as_left = _awaits_adjustment(readings, fitted, now)
+    setting = setting_for(drive, fitted, now, options.chosen_scale(), as_left=as_left)
     return {
         "form": form,
         "setting": setting,
         "scales": scales_for(drive.revision.set_values),
         "options": options,
         "layouts": setting.scale.layouts(drive.belt_count),
-        "asks_as_left": setting.at_fitting or _awaits_adjustment(readings, fitted, now),
+        "asks_as_left": setting.at_fitting or as_left,
+        "rules": verdict_rules(drive.revision.set_values["stretch_column"]),
+        # For the verdict while typing.
+        "live": {
+            "drive": judged_by(drive.revision),
+            "fitting": {"used": fitted.used} if fitted and setting.at_fitting else None,
+            "found_n": found_in_order_n((shown.reading for shown in readings), fitted, now),
+            "method": setting.scale.method,
+            "options": setting.scale.options,
+            "units": user_of(request).units,
+        },
     }
 
 

@@ -15,7 +15,8 @@ from rfid.selection import is_labelled
 
 
 def progress_of(place: PlaceFilter) -> dict[str, int]:
-    return _in_service(place).aggregate(**_counts())
+    """With the corrections that wait, which saves the home page a query."""
+    return _in_service(place).aggregate(**_counts(), corrections=Count("pk", filter=Q(has_correction=True)))
 
 
 def survey_progress(request: HttpRequest) -> HttpResponse:

@@ -51,7 +51,10 @@ class Tag(models.Model):
 
     @property
     def is_stale(self) -> bool:
-        return bool(self.drive and self.revision is not None and self.revision < self.drive.revision.number)
+        if self.drive is None or self.revision is None:
+            return False
+        current = self.drive.revision
+        return self.revision < current.number and self.revision not in current.label_numbers
 
 
 class TagSpelling(models.Model):

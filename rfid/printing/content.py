@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from drives.models import Drive, Machine
 from drives.units import quantity_text
-from measurements.bands import band_for
+from measurements.bands import band_to_set
 from measurements.methods import scales_for
 from measurements.models import Method
 from rfid.labels import machine_uri, uri_of
@@ -85,13 +85,13 @@ def _targets(drive: Drive) -> tuple[Target, ...]:
 
 
 def _target(drive: Drive, name: str, *, at_fitting: bool) -> Target:
-    band = band_for(drive.revision, at_fitting=at_fitting)
+    band = band_to_set(drive.revision, at_fitting=at_fitting)
     tension = quantity_text(band.target_n, "_n")
     for scale in scales_for(drive.revision.set_values):
         if scale.method == Method.FREQUENCY:
             return Target(name, scale.text(band.target_n), f"{tension} · {scale.band_text(band)}")
     edges = {"low": quantity_text(band.low_n, "_n", "up"), "high": quantity_text(band.high_n, "_n", "down")}
-    return Target(name, tension, _("%(low)s to %(high)s") % edges)
+    return Target(name, tension, "–" if band.is_empty else _("%(low)s to %(high)s") % edges)
 
 
 def note_printing(labels: Sequence[Label]) -> None:

@@ -9,16 +9,12 @@ from django.db.models import QuerySet
 from common.tables import ROWS_PER_FETCH, Column, number_text
 from drives.models import BeltSet
 from measurements.inspections.presentation import cause_text, symptom_text
-from measurements.methods.frequency import BELTS, PLUCKS
+from measurements.methods import INPUTS, SCALES
+from measurements.methods.frequency import SOURCE
 from measurements.models import Alert, Check, Checklist, Finding, Reading
-from measurements.serializers import EntrySerializer
 from spreadsheets.exporting.columns import Table, at_site, exact_time, fields, people, times
 
-VALUE_FIELDS = [
-    name
-    for name in EntrySerializer().get_fields()
-    if name not in ("id", "measured_at", "stage", "method", "notes")
-]
+VALUE_FIELDS = [*INPUTS, SOURCE]
 _PLACE = ("drive__site", "drive__machine")
 _DRIVE = fields(
     code="drive.code", machine="drive.machine.name", area="drive.machine.area", site="drive.site.name"
@@ -51,7 +47,8 @@ def reading_table(readings: QuerySet[Reading]) -> Table:
 
 
 def _entered(name: str, reading: Reading) -> object:
-    if name == "frequency_hz" and (PLUCKS in reading.values or BELTS in reading.values):
+    scale = SCALES[reading.method]
+    if name == scale.field and reading.values.keys() & scale.list_fields():
         # Their mean, which nobody entered.
         return None
     value = reading.values.get(name)

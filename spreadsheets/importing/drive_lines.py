@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from common.dates import day
 from drives.models import BeltSet
 from drives.units import input_text, quantity_text, unit_of
-from drives.wording import kraftband_text, missing_text, notice_text
+from drives.wording import kraftband_text, missing_text, warning_lines
 from spreadsheets.importing.plans import NEW, UNCHANGED, Line
 from spreadsheets.importing.vocabulary import DRIVES
 
@@ -49,7 +49,7 @@ class DriveLine(Line):
         facts += [quantity_text(value, name) for name in _SHOWN if (value := getattr(drive, name))]
         if self.fitting:
             facts.append(_("fitted %(day)s") % {"day": day(self.fitting.fitted_at, drive.site)})
-        notices = [] if self.state == UNCHANGED else set_values["warnings"]
+        notices = [] if self.state == UNCHANGED else warning_lines(set_values)
         result, detail = _target(set_values["service"]), ""
         if drive.revision.has_set_value:
             detail = _("new belts: %(value)s") % {"value": _target(set_values["initial"])}
@@ -59,6 +59,7 @@ class DriveLine(Line):
             notices = notices if drive.revision.missing == ["belt"] else notices[1:]
         if band := kraftband_text(set_values["belt"]):
             facts.append(band.rstrip("."))
+        serious = [each.text for each in notices if each.is_serious]
         return {
             "about": " · ".join(filter(None, (drive.machine.name, drive.machine.area))),
             "facts": " · ".join(facts),
@@ -69,7 +70,8 @@ class DriveLine(Line):
                 [DRIVES.fields[name].title, *(self._text(name, value) for value in values)]
                 for name, values in self.changes.items()
             ],
-            "warnings": [*self.warnings, *map(notice_text, notices)],
+            "warnings": [*serious, *self.warnings, *(each.text for each in notices if not each.is_serious)],
+            "serious_count": len(serious),
         }
 
     def _text(self, name: str, value: Any) -> str:

@@ -72,6 +72,7 @@ def examine(
     while len(accepted := _add_all(plan, table, records, progress)) < len(records):
         plan, records = new_plan(), accepted
     found.problems.sort(key=lambda problem: problem.row)
+    plan.finish()
     failed = {problem.row for problem in found.problems}
     found.rows_with_problems = sorted(row for row in (*table.rows, *table.refused_rows) if row[0] in failed)
     found.notes += [*conventions.notes, *plan.notes()]

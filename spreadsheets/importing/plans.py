@@ -95,6 +95,9 @@ class Plan:
         """Raises a ValidationError that names the field."""
         raise NotImplementedError
 
+    def finish(self) -> None:
+        """Called once all rows are added."""
+
     def store(self, progress: Progress) -> None:
         """Writes all or nothing."""
         raise NotImplementedError

@@ -1,10 +1,12 @@
 """Past readings: judged like any other, and stored once however often the file comes."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time
+from operator import attrgetter
 from typing import Any
 from uuid import UUID, uuid5
 
@@ -18,9 +20,10 @@ from drives.models import BeltSet, Drive
 from drives.register import locked_drive
 from drives.units import quantity_text
 from measurements.alerts import reconcile_alerts
-from measurements.methods import reading_warnings
+from measurements.methods import SCALES
 from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
-from measurements.models import Method, Reading, Stage
+from measurements.models import Method, Reading, Stage, Verdict
+from measurements.presentation import ShownReading
 from measurements.readings import Entry, judge, require_in_service
 from measurements.scheduling import reschedule, reschedule_survey
 from spreadsheets.bulk import batches, insert
@@ -29,17 +32,12 @@ from spreadsheets.importing.plans import NEW, UNCHANGED, Line, Plan, at_site
 from spreadsheets.importing.records import Record
 
 _NAMESPACE = UUID("7d0f4c52-61b9-4a0e-9c57-3f2a8e1b6d94")
-_LISTS = ("frequencies_hz", "belt_frequencies_hz")
+_LISTS = {name: scale.field for scale in SCALES.values() for name in scale.list_fields()}
 _STAGE_COLUMNS = {"as_found_hz": Stage.AS_FOUND, "as_left_hz": Stage.AS_LEFT}
 # The gauge comes last: beside another method's value, a tension is that method's result.
-_VALUES: dict[str, tuple[str, ...]] = {
-    Method.FREQUENCY: ("frequency_hz", *_LISTS),
-    Method.DEFLECTION: ("deflection_mm", "test_force_n"),
-    Method.LENGTH_ADDITION: ("length_addition_mm", "length_addition_mm_per_m", "marked_length_mm"),
-    Method.SLIP: ("driver_idle_rpm", "driven_idle_rpm", "driver_loaded_rpm", "driven_loaded_rpm"),
-    Method.GAUGE: ("tension_n",),
-}
+_VALUES = {method: tuple(SCALES[method].inputs) for method in sorted(SCALES, key=Method.GAUGE.__eq__)}
 _MAX_NOTES = 4000
+_TIME = attrgetter("measured_at")
 
 
 @dataclass(kw_only=True)
@@ -62,7 +60,7 @@ class ReadingLine(Line):
             "result": str(reading.verdict_label),
             "detail": quantity_text(reading.tension_n, "_n") if reading.tension_n else "",
             "changes": [],
-            "warnings": [*self.warnings, *reading_warnings(reading.method, reading.values)],
+            "warnings": [*self.warnings, *ShownReading(reading).warnings],
         }
 
 
@@ -70,6 +68,7 @@ class ReadingPlan(Plan):
     def load(self, records: list[Record]) -> None:
         super().load(records)
         self._voided = 0
+        self._left_high: list[tuple[ReadingLine, BeltSet | None, Entry]] = []
         self._belt_sets = defaultdict[int, list[BeltSet]](list)
         self._known: set[str] = set()
         self._by_id: dict[UUID, str] = {}
@@ -100,7 +99,30 @@ class ReadingPlan(Plan):
                 reading = judge(drive, belt_set, entry, measured_at=measured_at, actor=self.actor)
             except ValidationError as error:
                 raise (ValidationError({column: error.messages}) if column else error) from None
-            self.lines.append(self._line(record, drive, reading))
+            self.lines.append(line := self._line(record, drive, reading))
+            if (reading.stage, reading.verdict) == (Stage.AS_LEFT, Verdict.HIGH):
+                self._left_high.append((line, belt_set, entry))
+
+    def finish(self) -> None:
+        """A reading as left may rest on its visit's reading as found, whichever row that is in."""
+        found = defaultdict[int, list[Reading]](list)
+        for line in self.lines:
+            if isinstance(line, ReadingLine) and (line.state, line.reading.stage) == (NEW, Stage.AS_FOUND):
+                found[line.drive.pk].append(line.reading)
+        for readings in found.values():
+            readings.sort(key=_TIME)
+        for line, belt_set, entry in self._left_high:
+            readings, moment = found[line.drive.pk], line.reading.measured_at
+            if before := bisect_right(readings, moment, key=_TIME):
+                entry = replace(entry, id=line.reading.pk)
+                line.reading = judge(
+                    line.drive,
+                    belt_set,
+                    entry,
+                    measured_at=moment,
+                    actor=self.actor,
+                    unsaved=[readings[before - 1]],
+                )
 
     def _line(self, record: Record, drive: Drive, reading: Reading) -> ReadingLine:
         identity, given_id = _identity(reading), _given_id(record)
@@ -193,10 +215,10 @@ def _entries(values: dict[str, Any]) -> Iterator[tuple[str, Entry]]:
     notes = given.get("notes", "")
     if len(notes) > _MAX_NOTES:
         raise ValidationError({"notes": _("Use at most %(limit)d characters.") % {"limit": _MAX_NOTES}})
-    for name in given.keys() & _LISTS:
+    for name in given.keys() & _LISTS.keys():
         if not 1 <= len(given[name]) <= MAX_VALUES:
             raise ValidationError({name: _("Enter from 1 to %(limit)d numbers.") % {"limit": MAX_VALUES}})
-        given.pop("frequency_hz", None)  # an export gives the mean beside them
+        given.pop(_LISTS[name], None)  # an export gives the mean beside them
     # Another system's column of this name may hold anything.
     mark = {SOURCE: MICROPHONE} if fold(given.get(SOURCE, "")) == fold(MICROPHONE) else {}
     staged = [name for name in _STAGE_COLUMNS if name in given]

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.policy import POLICY_FIELDS
 from drives.identifiers import fold
 from drives.models import INPUT_FIELDS, Drive
+from measurements.methods import INPUTS, SCALES
 from spreadsheets.importing.numbers import ALL_UNITS, UNITS, ending_of, unit_named
 
 Kind = Literal["text", "lines", "number", "whole", "numbers", "flag", "date", "time", "choice"]
@@ -188,6 +189,8 @@ _DRIVE_HEADERS = {
     "mass_kg_per_m": ("belt mass|meter weight", "metergewicht"),
     "tension_n": ("", "trumkraft|vorspannkraft"),
     "frequency_hz": ("", "sollfrequenz"),
+    "span_force_n": ("deflection force|belt deflection force", "eindrückkraft"),
+    "use_guideline": ("use guideline", "richtwert verwenden"),
     "wrap_angle_deg": ("arc of contact", "umschlingungswinkel"),
     "load_class": ("", "belastung"),
     "notes": ("note|comment|comments|remarks", "bemerkung|bemerkungen|notiz|notizen|kommentar"),
@@ -284,13 +287,7 @@ DRIVES = Vocabulary(
 )
 
 _STAGES = {"as_found": "found|before|vorher|vorgefunden", "as_left": "left|after|nachher|eingestellt"}
-_METHODS = {
-    "frequency": "frequenz",
-    "gauge": "messgerät",
-    "deflection": "eindrücktiefe",
-    "length_addition": "längenadditionswert",
-    "slip": "schlupf",
-}
+_METHODS: dict[str, str] = {method: scale.german for method, scale in SCALES.items()}
 READINGS = Vocabulary(
     _by_name(
         (
@@ -306,27 +303,12 @@ READINGS = Vocabulary(
             Field("time", _("time of day"), "time", "", "uhrzeit|zeit"),
             Field("stage", _("stage"), "choice", "", "zustand|phase", _STAGES),
             Field("method", _("method"), "choice", "", "methode|verfahren|messmethode", _METHODS),
-            Field(
-                "frequency_hz",
-                _("frequency"),
-                "number",
-                "hz|measured frequency",
-                "frequenz|istfrequenz|trumfrequenz",
-            ),
             Field("as_found_hz", _("frequency as found"), "number", "found", "frequenz vorher"),
             Field("as_left_hz", _("frequency as left"), "number", "left", "frequenz nachher"),
-            Field("frequencies_hz", _("several plucks"), "numbers"),
-            Field("belt_frequencies_hz", _("frequency of each belt"), "numbers"),
-            Field("tension_n", _("tension"), "number", "measured tension", "trumkraft|vorspannkraft"),
-            Field("deflection_mm", _("deflection"), "number", "", "eindrücktiefe|durchbiegung"),
-            Field("test_force_n", _("test force"), "number", "deflection force", "prüfkraft"),
-            Field("length_addition_mm", _("length addition"), "number", "", "längenadditionswert"),
-            Field("marked_length_mm", _("marked length"), "number", "", "messlänge"),
-            Field("length_addition_mm_per_m", _("length addition per metre")),
-            Field("driver_idle_rpm", _("motor speed, idle")),
-            Field("driven_idle_rpm", _("driven speed, idle")),
-            Field("driver_loaded_rpm", _("motor speed, loaded")),
-            Field("driven_loaded_rpm", _("driven speed, loaded")),
+            *(
+                Field(name, each.label, "numbers" if each.is_list else "number", each.english, each.german)
+                for name, each in INPUTS.items()
+            ),
             Field("source", _("taken by microphone"), "text"),
             Field("notes", _("notes"), "lines", *_DRIVE_HEADERS["notes"]),
             Field("voided_at", _("voided at"), "text"),

@@ -1,40 +1,40 @@
 // Judges a reading while it is typed, so that the technician can adjust before saving. The server judges again.
 
 import { attachMicrophone, hzText } from "./microphone.js";
+import { drawBar, showPreview } from "./offline/advice.js";
+import { readingsIn } from "./offline/entries.js";
+import { bandAsFound, bandToSet, judgeReading, judgeVisit, scaleFor } from "./offline/verdicts.js";
+import { unlessRefused, useUnits } from "./offline/wording.js";
 import { mean } from "./plucks.js";
 
+const live = JSON.parse(document.querySelector("#live").textContent);
+const { method } = live;
+const drive = { ...live.drive, fitting: live.fitting && { ...live.fitting, until: Infinity } };
 const form = document.querySelector("#reading");
-const bar = document.querySelector(".bar");
-const marker = bar.querySelector(".marker");
-const preview = document.querySelector("#reading-preview");
-const microphone = form?.querySelector("[data-microphone]");
+const microphone = form.querySelector("[data-microphone]");
+const nameOf = (stage) => (stage.querySelector("input").name.startsWith("as_left") ? "as_left" : "as_found");
+const asksAsLeft = nameOf(form.querySelector("[data-stage]")) === "as_left";
+const setting = { scale: scaleFor(drive, method, live.options), band: asksAsLeft ? bandToSet(drive, Boolean(live.fitting)) : bandAsFound(drive) };
+const parts = { bar: document.querySelector(".bar"), preview: document.querySelector("#reading-preview"), setting };
 let chosenStage = null;
+useUnits(live.units);
 
-function showOnBand(value) {
-  const [low, high] = [bar.dataset.low, bar.dataset.high].map(Number);
-  const place = (value - low) / (high - low);
-  const verdict = place < 0 ? "low" : place > 1 ? "high" : "ok";
-  marker.setAttribute("x", `${Math.min(Math.max(25 + 50 * place, 3), 97)}%`);
-  marker.setAttribute("class", `marker ${verdict}`);
-  marker.removeAttribute("hidden");
-  return verdict;
+function judge(stage) {
+  const judged = unlessRefused(() => {
+    const readings = readingsIn({ typed: Object.fromEntries(new FormData(form)), query: { method, layout: form.dataset.layout } });
+    const all = judgeVisit(drive, readings.map((reading) => ({ ...reading, ...live.options })), 0, live.found_n);
+    return all[readings.findIndex((reading) => reading.stage === nameOf(stage))];
+  });
+  showPreview(parts, judged);
 }
 
-function judge(entered) {
-  const text = entered.trim().replace(",", ".");
-  const isNumber = /^\d*\.?\d+\.?$/.test(text);
-  marker.toggleAttribute("hidden", !isNumber);
-  preview.hidden = !isNumber;
-  if (!isNumber) return null;
-  const verdict = showOnBand(Number(text));
-  preview.className = `note ${verdict}`;
-  preview.textContent = preview.dataset[verdict];
-  return verdict;
+function showPluck(hz) {
+  const judged = unlessRefused(() => judgeReading(drive, { method, stage: nameOf(stageToFill()), frequency_hz: hz }, 0, live.found_n));
+  drawBar(parts.bar, judged ?? setting);
+  return judged?.verdict;
 }
 
-for (const input of form?.querySelectorAll(".entry input") ?? []) {
-  input.addEventListener("input", () => judge(input.value));
-}
+for (const stage of form.querySelectorAll("[data-stage]")) stage.addEventListener("input", () => judge(stage));
 
 /** The stage that was last touched, or else the first one in sight that is still empty. */
 function stageToFill() {
@@ -63,12 +63,12 @@ function enterPlucks(plucksHz) {
     boxes[0].value = hzText(hz);
     heard.value = plucksHz.join(" ");
   }
-  judge(String(hz));
+  judge(stage);
 }
 
 if (microphone) {
   form.addEventListener("focusin", ({ target }) => (chosenStage = target.closest("[data-stage]") ?? chosenStage));
   form.querySelector("details").addEventListener("toggle", () => (chosenStage = null));
-  const [expectedHz, lowHz, highHz] = [bar.dataset.target, bar.dataset.low, bar.dataset.high].map(Number);
-  attachMicrophone(microphone, { expectedHz, lowHz, highHz, onResult: enterPlucks, onPluck: showOnBand });
+  const [lowHz, highHz] = setting.scale.edges(setting.band);
+  attachMicrophone(microphone, { expectedHz: setting.scale.value(setting.band.target), lowHz, highHz, onResult: enterPlucks, onPluck: showPluck });
 }

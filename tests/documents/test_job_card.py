@@ -33,11 +33,12 @@ def test_a_drive_without_geometry_has_no_drawing(machine):
 
 @pytest.mark.parametrize("paper", [A4, LETTER])
 @pytest.mark.parametrize("warnings", [0, 4, 40])
-def test_the_longest_texts_stay_on_one_page(db, monkeypatch, paper, warnings):
+def test_the_longest_texts_stay_on_one_page(db, paper, warnings):
     machine = make_machine(make_site("W" * 100), "送" * 120, area="Ж" * 80)
     drive = make_drive(machine, "W" * 64, notes="Mind the guard.\n" * 249 + "End")
-    monkeypatch.setattr("portal.documents.job_card.notice_text", str)
-    drive.revision.set_values["warnings"] = [f"Warning {n}: " + "too fast " * 16 for n in range(warnings)]
+    drive.revision.set_values["warnings"] = [
+        {"code": "", "template": f"Warning {n}: " + "too fast " * 16, "params": {}} for n in range(warnings)
+    ]
     printed = Printed(job_card_pdf(drive, paper))
     assert len(printed.pages) == 1
     assert all(f"Warning {n}:" in printed.text for n in range(min(warnings, 4)))

@@ -49,9 +49,10 @@ def test_each_methods_set_value_read_back_is_the_target(drive_fields, share, tar
         "gauge": "tension_n",
         "deflection": "deflection_mm",
         "length_addition": "length_addition_mm_per_m",
+        "force": "span_force_n",
     }
     for method in set(values["methods"]) - {"slip"}:
-        reading = {fields[method]: values[target][fields[method]]}
+        reading = {fields[method].removeprefix("span_"): values[target][fields[method]]}
         assert scale_for(values, method).measure(reading).tension_n == pytest.approx(
             values[target]["tension_n"]
         )

@@ -24,7 +24,7 @@ def test_a_frequency_becomes_a_tension(api, drive):
     assert answer["verdict"] == "low"
 
 
-# 602.4 N less 10 % is 542.2; 783.1 N less 10 % is 704.8, and plus 10 % is 861.4.
+# 602.4 N less 10 % is 542.2, and plus 10 % is 662.6; 783.1 N less 10 % is 704.8, and plus 10 % is 861.4.
 @pytest.mark.parametrize(
     ("minutes", "tension_n", "verdict"),
     [
@@ -33,10 +33,11 @@ def test_a_frequency_becomes_a_tension(api, drive):
         (10, 865, "high"),
         (40, 540, "low"),
         (40, 545, "ok"),
-        (40, 858, "ok"),
+        (40, 660, "ok"),
+        (40, 665, "high"),
     ],
 )
-def test_the_band_is_narrow_at_the_fitting_and_wide_after(api, drive, minutes, tension_n, verdict):
+def test_a_reading_as_left_must_be_on_the_target_of_its_time(api, drive, minutes, tension_n, verdict):
     fit(drive)
     answer = post(
         api, drive, method="gauge", tension_n=tension_n, stage="as_left", measured_at=at(minutes=minutes)

@@ -25,7 +25,7 @@ def test_the_demo_has_its_own_folder_and_work_to_do(installation):
     del installation.env["DATABASE_URL"]
     installation.env["SPANWISE_DATA"] += "/demo"
     token = installation.token("script")
-    assert len(installation.call(token, "drives/?limit=100")[1]["results"]) == 60
+    assert len(installation.call(token, "drives/?limit=100")[1]["results"]) == 63
     assert len(installation.call(token, "alerts/?status=open")[1]["results"]) >= 3
 
 

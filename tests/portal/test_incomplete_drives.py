@@ -87,7 +87,13 @@ def test_today_counts_what_is_surveyed_labelled_and_measured(machine, portal, ap
         values = {"driver_diameter_mm": 148.4, "span_mm": 609}
         record_survey(actor=technician, drive=drive, values=values, by_outside_diameter=True)
     measure(drives[0], 32)
-    assert portal.get("/").context["progress"] == {"total": 4, "surveyed": 2, "labelled": 3, "measured": 1}
+    assert portal.get("/").context["progress"] == {
+        "total": 4,
+        "surveyed": 2,
+        "labelled": 3,
+        "measured": 1,
+        "corrections": 0,
+    }
     assert "Motor pulley 140\xa0mm (148.4\xa0mm outside)" in portal.get("/survey/").text
 
 

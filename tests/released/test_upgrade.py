@@ -15,7 +15,11 @@ from tests.services.installation import Installation
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 # The search text follows from other columns. The running server's sweeps move the other two on.
 DERIVED_COLUMNS = ("search_text", "notify_at", "escalate_at")
+# Newer rules may add to these.
+ADVICE = ("warnings", "methods")
 BOOKKEEPING_TABLES = ("django_migrations", "measurements_heartbeat")
+# The drives whose label data today's rules would change.
+WAITING = {"LIGHT", "MXL", "POLYFLEX", "POLY-CHAIN"}
 # Runs in the upgraded installation, and prints what the present code makes of it.
 LOOK_AROUND = """
 import json
@@ -40,6 +44,7 @@ print(json.dumps(dict(
     lists={{name: client.get(f"/api/v1/{{name}}/").json()["results"] for name in released["lists"]}},
     scans={{code: scan(label["uri"]) for code, label in released["labels"].items()}},
     failed_pages=[page for page in pages if client.get(page).status_code != 200],
+    stale_tags=[tag["uid"] for tag in client.get("/api/v1/tags/").json()["results"] if tag["stale"]],
     found=[drive["code"] for drive in client.get("/api/v1/drives/?search=luefter+lu1").json()["results"]],
     file=client.get(f"/api/v1/files/{{file_id}}/download/").getvalue().decode(),
 )))
@@ -113,7 +118,11 @@ def seen(upgraded, release, rows):
 def holds(new, old):
     """Whether `new` says all that `old` did. It may say more."""
     if isinstance(old, dict):
-        return isinstance(new, dict) and all(name in new and holds(new[name], old[name]) for name in old)
+        return isinstance(new, dict) and all(
+            name in new and (name in ADVICE or holds(new[name], old[name])) for name in old
+        )
+    if isinstance(old, tuple):  # a JSON column
+        return holds(new[1], old[1])
     return new == old
 
 
@@ -142,6 +151,57 @@ def test_pages_and_files_open(seen):
 def test_each_label_opens_its_drive_and_is_not_stale(released, seen):
     found = {code: (scan["drive"]["code"], scan["stale"]) for code, scan in seen["scans"].items()}
     assert found == {code: (code, False) for code in released["labels"]}
+    assert seen["stale_tags"] == [tag["uid"] for tag in released["lists"]["tags"] if tag["stale"]]
+
+
+def test_drives_get_new_warnings_and_methods_by_themselves(seen):
+    drives = {drive["code"]: drive["set_values"] for drive in seen["lists"]["drives"]}
+    assert "force" in drives["FITTED"]["methods"]
+    assert drives["FITTED"]["capacity"]["belts_needed"] == pytest.approx(7.70, abs=0.03)
+    assert "lightly_loaded" in drives["LIGHT"]["warning_codes"]
+    assert {
+        code for code, values in drives.items() if "correction_waiting" in values["warning_codes"]
+    } == WAITING
+
+
+# Runs in the upgraded installation.
+CORRECT_IN_THE_PORTAL = """
+from django.test import Client
+from accounts.models import User
+from drives.models import Drive
+from measurements.plant import save_drive, save_machine
+
+light = Drive.objects.get(code="LIGHT")
+save_drive(actor=None, drive=light, changes=dict(notes="Changes no number"))
+save_machine(actor=None, machine=light.machine, changes=dict(name="Nor does this"))
+client = Client(SERVER_NAME="localhost")
+client.force_login(User.objects.get(username="admin"), "django.contrib.auth.backends.ModelBackend")
+print(client.get("/").text, client.get("/corrections/").text)
+print(client.post("/corrections/", dict(drive=light.pk), follow=True).text)
+print(client.get(f"/drives/{light.pk}/changes/").text)
+"""
+
+
+def test_a_planner_applies_corrections_after_seeing_before_and_after(install, release, released):
+    installation = install()
+    succeed(installation, "restore", release / "backup.zip")
+    before = contents(installation)
+    preview = succeed(installation, "recalculate", "--dry-run")
+    assert {line.split()[0] for line in preview.splitlines() if line.endswith(")")} == WAITING
+    assert "the band reaches up to: – -> 110\xa0N" in preview
+    assert contents(installation) == before
+
+    pages = installation.python(CORRECT_IN_THE_PORTAL)
+    for text in ("4 drives wait for a correction", "1 drive is corrected", "Correction: Lightly loaded"):
+        assert text in pages
+    assert "LIGHT" not in succeed(installation, "recalculate")
+    # Read rightly, the MXL belt is too short for its pulleys.
+    again = succeed(installation, "recalculate")
+    assert ("Drives corrected: 0." in again, "until a planner edits them: 1." in again) == (True, True)
+    seen = json.loads(installation.python(LOOK_AROUND.format(answers=str(release / "answers.json"))))
+    assert {code for code, scan in seen["scans"].items() if scan["stale"]} == WAITING - {"MXL"}
+    assert seen["failed_pages"] == []
+    assert contents(installation)["measurements_reading"] == before["measurements_reading"]
 
 
 def test_labels_give_their_set_values_without_a_database(released):

@@ -126,3 +126,22 @@ def test_a_planner_creates_an_unknown_labels_drive(portal, api, site):
     values = api.post("/api/v1/scans/", {"text": uri}).json()["drive"]["set_values"]
     assert round(values["service"]["frequency_hz"], 1) == 20.2
     assert "another drive has it" in portal.post("/drives/new/", {**form, "code": "Again"}).text
+
+
+def test_a_label_is_stale_only_while_its_own_data_differs(drive):
+    uri = uri_of(drive)
+    write(drive)
+
+    def is_stale(**changes):
+        changed = change(Drive.objects.get(), **changes)
+        answers = {scan(None, uri).stale, Tag.objects.get().is_stale, to_rewrite() == [changed]}
+        (answer,) = answers
+        return answer
+
+    assert not is_stale(ambient_max_c=90)  # a warning more
+    assert is_stale(belt_count=9)
+    assert not is_stale(belt_count=8)
+    assert not is_stale(allowed_shaft_load_n=50_000)
+    assert is_stale(code="F-102")
+    assert not is_stale(code="F-101")
+    assert is_stale(tolerance_upper_pct=15)

@@ -4,13 +4,14 @@ from django.conf import settings
 
 from common.database import DatabaseCommand
 from measurements.models import Message, MessageStatus
-from measurements.tasks import deliver_webhooks, sweep
+from measurements.tasks import catch_up, deliver_webhooks, sweep
 
 
 class Command(DatabaseCommand):
     help = "Does once what the schedule does: writes the reminders that are due and sends what is waiting."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        catch_up(seconds=None)
         done = sweep(seconds=None)
         done["sent"] += deliver_webhooks(seconds=None)
         waiting = Message.objects.filter(status=MessageStatus.PENDING)

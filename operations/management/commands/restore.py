@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 
+from measurements.corrections import catch_up
 from operations.backup.archive import BackupError
 from operations.backup.restoring import restore
 
@@ -32,6 +33,7 @@ class Command(BaseCommand):
             raise CommandError(
                 f"Cannot open the database: {str(error).strip()}.{advice if connection.vendor == 'sqlite' else ''}"
             ) from error
+        catch_up()
         self.stdout.write(
             f"Restored {manifest.summary}, backed up at {manifest.created_at} by Spanwise {manifest.version}."
         )

@@ -13,6 +13,7 @@ from django.urls import reverse
 from accounts.people import admins_who_can_log_in
 from accounts.tokens import issue_setup_secret
 from common import database, folders
+from measurements.corrections import catch_up
 from measurements.messaging.health import beat
 from operations import schedule, server
 from operations.demo import plant as demo
@@ -62,6 +63,7 @@ class Command(BaseCommand):
         with listener, suppress(KeyboardInterrupt):
             _adopt_address("https" if tls else "http", host, listener.getsockname()[1])
             database.migrate()
+            catch_up(seconds=10)  # the schedule does what is left of a large plant
             self._greet(demo=demo)
             if not settings.REDIS_URL:
                 beat()  # or the first page could say that the schedule has stopped

@@ -2,8 +2,6 @@
 
 import { Refusal, parseNumber, rules } from "./wording.js";
 
-const LISTS = { plucks: "frequencies_hz", belts: "belt_frequencies_hz" };
-
 export const boxName = (stage, index) => (index ? `${stage}_${index + 1}` : stage);
 
 /** The test force or marked length that an address names. */
@@ -12,12 +10,14 @@ export function optionsIn(query, method, units) {
 }
 
 function valuesOf(typed, stage, { method, layout }, units) {
-  if (method === "frequency" && LISTS[layout]) {
+  const { field, belts_field: belts } = rules.scales[method];
+  const list = { plucks: method === "frequency" && "frequencies_hz", belts }[layout];
+  if (list) {
     const names = Object.keys(typed).filter((name) => new RegExp(`^${stage}(_\\d+)?$`).test(name));
-    const each = names.map((name) => parseNumber(typed[name], "frequency_hz", units)).filter((hz) => hz !== null);
-    return { [LISTS[layout]]: each.length ? each : null };
+    const each = names.map((name) => parseNumber(typed[name], field, units)).filter((value) => value !== null);
+    return { [list]: each.length ? each : null };
   }
-  const fields = method === "slip" ? Object.keys(rules.speeds) : [rules.scales[method].field];
+  const fields = method === "slip" ? Object.keys(rules.speeds) : [field];
   return Object.fromEntries(fields.map((name, index) => [name, parseNumber(typed[boxName(stage, index)], name, units)]));
 }
 

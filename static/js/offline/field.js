@@ -8,6 +8,7 @@ import { answersIn, readingsIn } from "./entries.js";
 import { decode, driveFromLabel } from "./label.js";
 import { dropMicrophone } from "./microphone-panel.js";
 import { element, note, present } from "./parts.js";
+import { foundBy, foundInOrder } from "./progress.js";
 import { queueView } from "./queue-view.js";
 import { roundsView } from "./rounds-view.js";
 import { FIELD_PAGE, fieldLink, routeOf } from "./routes.js";
@@ -15,7 +16,7 @@ import { amend, enqueue, itemsOf, onChange, plantOf } from "./store.js";
 import { addedDriveView } from "./survey-view.js";
 import { surveyed } from "./survey.js";
 import { sync } from "./sync.js";
-import { judgeChecklist, judgeReading } from "./verdicts.js";
+import { judgeChecklist, judgeVisit } from "./verdicts.js";
 import { Refusal, say, timeText, useUnits } from "./wording.js";
 
 const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, added_drive: addedDriveView, queue: queueView };
@@ -33,21 +34,24 @@ function findDrive(id, drives) {
   const { dataSet, error } = location.hash.length > 30 ? decode(location.hash.slice(1), id) : {};
   if (!dataSet) return { drive: stored, labelNote: error && note("warn", say(`label_${error}`)) };
   if (stored?.revision >= dataSet.revision) {
-    return { drive: stored, labelNote: stored.revision > dataSet.revision && dataSet.service_tension_n && note("info", say("label_older", dataSet)) };
+    const isStale = !(stored.label_revisions ?? [stored.revision]).includes(dataSet.revision);
+    return { drive: stored, labelNote: isStale && dataSet.service_tension_n && note("info", say("label_older", dataSet)) };
   }
   return { drive: driveFromLabel(id, dataSet, stored), labelNote: note("info", say(stored ? "label_newer" : "from_label", dataSet)) };
 }
 
 /** The service worker queues a page's form as it was typed. Its verdict is found here. */
-async function judgeKeptForm(item, drive) {
+async function judgeKeptForm(item, drive, items) {
   try {
     if (item.checklist) item.verdicts = [judgeChecklist(drive, item.checklist, answersIn(item.checklist, item.form)).verdict];
     else {
-      const judged = readingsIn({ ...item.form, query: { method: drive.methods[0], ...item.form.query } }).map((reading) => judgeReading(drive, reading, timeOf(item)));
+      const readings = readingsIn({ ...item.form, query: { method: drive.methods[0], ...item.form.query } });
+      const judged = judgeVisit(drive, readings, timeOf(item), foundInOrder(drive, items, timeOf(item)));
       if (judged.some((each) => each.isFarOff) && !item.form.typed.confirmed) throw new Refusal("far_off");
       item.verdicts = judged.map((each) => each.verdict);
+      item.found = foundBy(readings, judged);
     }
-    await amend(item.key, { verdicts: item.verdicts, code: drive.code });
+    await amend(item.key, { verdicts: item.verdicts, found: item.found, code: drive.code });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     item.doubt = error.message;
@@ -97,7 +101,7 @@ async function render() {
   page.link = (changes) => fieldLink(path, changes, location.hash);
   page.save = (record) => save(page, record);
   if (page.drive) applySurveys(page);
-  if (page.drive && page.saved?.form && !page.saved.kind && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive);
+  if (page.drive && page.saved?.form && !page.saved.kind && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive, items);
   dropMicrophone();
   view.replaceChildren(...present([!user && note("info", [say("nobody"), " ", element("a", { href: "/login/" }, say("log_in"))]), contentOf(page)]));
   document.querySelector("#stored-at").textContent = plant ? say("stored_at", { count: drives.length, time: timeText(plant.now) }) : "";

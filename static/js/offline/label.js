@@ -97,6 +97,8 @@ export function driveFromLabel(id, dataSet, stored) {
     belts: `${dataSet.belt_count} × ${dataSet.belt}`,
     methods: dataSet.service_tension_n ? methods : [],
     missing: "",
+    warnings: [],
+    stiffness_n: null,
     survey: null,
     limits: {},
   };

@@ -42,3 +42,14 @@ export function nextStop(stops, driveId) {
 }
 
 export const countOf = (stops) => ({ done: stops.filter((stop) => stop.state === "done").length, total: stops.length });
+
+export const VISIT_MS = 60 * 60_000;
+
+/** What a record found in order, to keep with it. Undefined if it holds no tension as found. */
+export const foundBy = (readings, judged) => (readings[0].stage === "as_found" && readings[0].method !== "slip" ? judged[0].found : undefined);
+
+/** The tightest belt that this visit found in order before `time`, or 0. */
+export function foundInOrder(drive, items, time) {
+  const isOfVisit = (item) => item.drive === drive.id && item.found !== undefined && timeOf(item) <= time && time - timeOf(item) <= VISIT_MS;
+  return items.findLast(isOfVisit)?.found ?? 0;
+}

@@ -1,5 +1,6 @@
 // A surveyed drive's set value, as drives/engineering works it out. A test holds the two together.
 
+import { CONVERSIONS } from "./verdicts.js";
 import { Refusal, checked, parseNumber, rules } from "./wording.js";
 
 const DIAMETERS = ["driver_diameter_mm", "driven_diameter_mm"];
@@ -81,16 +82,26 @@ function calculated(survey, given, layout, speed, mass) {
   return (500 * (2.04 - arc) * designPower) / (arc * survey.strand_count * speed) + (survey.centrifugal_factor ?? mass) * speed ** 2;
 }
 
-function tensions(survey, given, layout, pulleys, mass) {
+function tensions({ survey, mass_kg_per_m: mass, ribs }, given, layout, pulleys) {
   const speed = pulleys[0] && given.driver_rpm && (Math.PI * pulleys[0] * given.driver_rpm) / 60_000;
   if (speed > rules.survey.highest_speed_m_s) throw new Refusal("too_fast");
   const byFrequency = given.frequency_hz && layout.span && mass ? 4 * mass * ((layout.span / 1000) * given.frequency_hz) ** 2 : null;
-  const service = given.tension_n ?? byFrequency ?? calculated(survey, given, layout, speed, mass);
-  if (service > rules.most_tension_n) throw new Refusal("too_tight");
-  if (service) return { service, initial: service * survey.initial_factor };
+  const byForce = given.span_force_n && CONVERSIONS.force({ ...survey, ribs }).tension(given.span_force_n);
   const small = Math.min(...pulleys.filter(Boolean));
   const band = survey.guideline.find((each) => each.above_mm < small && small <= each.up_to_mm);
-  return band ? { service: band.service_n, initial: band.initial_n, isGuideline: true } : { service: null, initial: null };
+  const makers = given.tension_n ?? byForce ?? byFrequency;
+  const service = makers ?? (survey.use_guideline && band ? null : calculated(survey, given, layout, speed, mass));
+  if (service > rules.most_tension_n) throw new Refusal("too_tight");
+  if (!service) return band ? { service: band.service_n, initial: band.initial_n, isGuideline: true } : { service: null, initial: null };
+  // A pulley beyond the table takes its last row.
+  const usual = makers ? null : (band ?? survey.guideline.slice(-1).find((last) => small > last.up_to_mm))?.service_n;
+  return { service, initial: service * survey.initial_factor, light: service < rules.survey.light_load_share * usual ? usual : null };
+}
+
+/** The tension at which the static shaft load is the allowed one. */
+function shaftLimit(survey, { allowed_shaft_load_n: allowed }, { ratio }) {
+  const share = survey.pitch_mm && !survey.has_idlers ? 1 : Math.sqrt(1 - (ratio / 2) ** 2);
+  return allowed && share ? allowed / (2 * survey.strand_count * share) : null;
 }
 
 function stillOpen(question, given, { layout, pulleys, result }) {
@@ -118,15 +129,19 @@ export function surveyed(drive, forms) {
   );
   const layout = layOut(survey, given, pulleys);
   // Only the server reads belts, so a belt entered here has no set value until it has arrived.
-  const result = given.belt ? { service: null, initial: null } : tensions(survey, given, layout, pulleys, mass);
+  const result = given.belt ? { service: null, initial: null } : tensions(drive, given, layout, pulleys);
+  const limit = result.service && shaftLimit(survey, given, layout);
   const byFrequency = layout.span && mass ? ["frequency"] : [];
-  const methods = survey.is_wide && byFrequency.length ? byFrequency : [...byFrequency, "gauge"];
+  const methods = survey.is_wide && byFrequency.length ? [...byFrequency, "force"] : [...byFrequency, "gauge", "force"];
   const questions = given.belt ? [] : survey.questions.flatMap((question) => stillOpen(question, given, { layout, pulleys, result }));
   return {
     ...drive,
     span_mm: layout.span ?? null,
     service_tension_n: result.service,
     initial_tension_n: result.initial,
+    light_limit_n: result.light ? Math.min(result.light, limit ?? Infinity) : null,
+    shaft_limit_n: limit,
+    force_stiffness_n: survey.force_stiffness_n,
     methods: result.service ? methods : [],
     missing: "",
     survey: { ...survey, questions },

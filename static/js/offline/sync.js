@@ -1,11 +1,11 @@
 // Sends the queue. Records carry their own ids, so one whose reply was lost is simply sent again.
 
 import { CLOCK_TOLERANCE_MS, currentUser, recall, timeOf, trueTime } from "./device.js";
+import { VISIT_MS } from "./progress.js";
 import { Unreachable, call, contact, refresh } from "./server.js";
 import { amend, announce, discard, itemsOf } from "./store.js";
 
 const REFRESH_MS = 15 * 60_000;
-const VISIT_MS = 60 * 60_000;
 const MOST_READINGS = 10;
 // Sent records stay for a shift, to show a round's progress.
 const KEEP_SENT_MS = 16 * 60 * 60_000;

@@ -8,11 +8,25 @@ const strain = (angle) => 1 / Math.cos(angle) - 1;
 
 export const isBeingFitted = (drive, time) => Boolean(drive.fitting) && time < drive.fitting.until;
 
-export function bandFor(drive, atFitting) {
-  const initial = atFitting && drive.fitting.used ? drive.service_tension_n : drive.initial_tension_n;
-  const target = atFitting ? initial : drive.service_tension_n;
-  return { target, low: target * (1 - drive.tolerance_lower_pct / 100), high: initial * (1 + drive.tolerance_upper_pct / 100) };
+function bandAround(drive, aim, top, found = 0) {
+  const [lower, upper] = [1 - drive.tolerance_lower_pct / 100, 1 + drive.tolerance_upper_pct / 100];
+  const band = { target: aim, low: aim * lower, high: Math.max(top * upper, drive.light_limit_n ?? 0, found) };
+  const limit = drive.shaft_limit_n ?? Infinity;
+  if (limit >= band.high) return band;
+  if (limit >= aim * rules.shaft_margin) return { ...band, high: limit };
+  const low = Math.max(Math.min(band.low, (limit * lower) / upper), drive.service_tension_n * lower);
+  return { target: Math.min((low + limit) / 2, limit), low, high: limit };
 }
+
+export const bandAsFound = (drive) => bandAround(drive, drive.service_tension_n, drive.initial_tension_n);
+
+/** The band as left. Belts that this visit found in order, at the tension `found`, may stay as they are. */
+export function bandToSet(drive, atFitting, found = 0) {
+  const target = atFitting && !drive.fitting.used ? drive.initial_tension_n : drive.service_tension_n;
+  return bandAround(drive, target, target, atFitting ? 0 : found);
+}
+
+export const isEmpty = (band) => band.high < band.low;
 
 function interpolate(x, xs, ys) {
   if (x < xs[0] - EDGE || x > xs.at(-1) + EDGE) return null;
@@ -22,7 +36,7 @@ function interpolate(x, xs, ys) {
   return (1 - share) * ys[upper - 1] + share * ys[upper];
 }
 
-const CONVERSIONS = {
+export const CONVERSIONS = {
   frequency: ({ mass_kg_per_m: mass, span_mm: span }) => ({
     tension: (hz) => 4 * mass * (hz * (span / 1000)) ** 2,
     value: (tension) => Math.sqrt(tension / (4 * mass)) / (span / 1000),
@@ -43,6 +57,14 @@ const CONVERSIONS = {
       return (span / 2) * Math.tan((low + high) / 2);
     },
   }),
+  force({ force_stiffness_n: stiffness, ribs }) {
+    const angle = Math.atan(2 * rules.force_deflection_per_span);
+    const perNewton = (ribs ?? 1) * 2 * Math.sin(angle);
+    return {
+      tension: (force) => Math.max(0, force / perNewton - stiffness * strain(angle)),
+      value: (tension) => perNewton * (tension + stiffness * strain(angle)),
+    };
+  },
   length_addition({ stretch_column: column }, { marked_length_mm: marked }) {
     const rows = rules.length_additions.filter((row) => row[column]);
     const [tensions, additions] = ["tension_n", column].map((name) => rows.map((row) => Number(row[name])));
@@ -62,15 +84,16 @@ const CONVERSIONS = {
 
 /** A method's scale on one drive. `values` may name a test force or a marked length. */
 export function scaleFor(drive, method, values = {}) {
-  if (!drive.methods.includes(method)) throw new Refusal("no_method");
-  const { field, limits, options: kinds } = rules.scales[method];
+  // A deflection that is too fine to be offered is judged all the same.
+  if (!drive.methods.includes(method) && !(method === "deflection" && drive.stiffness_n && drive.span_mm)) throw new Refusal("no_method");
+  const { field, belts_field: beltsField, limits, options: kinds } = rules.scales[method];
   const usual = { test_force_n: drive.test_force_n, marked_length_mm: 1000 };
   const options = Object.fromEntries(
     Object.entries(kinds).map(([name, kind]) => [name, checked(values[name] ?? usual[name], name, kind.limits)]),
   );
   const conversion = CONVERSIONS[method](drive, options);
   const edges = (band) => [conversion.value(band.low), conversion.value(band.high)];
-  return { method, field, limits, options, edges, reaches: () => true, ...conversion };
+  return { method, field, beltsField, limits, options, edges, reaches: () => true, ...conversion };
 }
 
 function judgeSlip(values, limits) {
@@ -80,28 +103,53 @@ function judgeSlip(values, limits) {
   return { value, tension: null, verdict: value > rules.slip.warning ? "low" : "ok" };
 }
 
-function measure({ field, limits }, values) {
-  const each = (values.frequencies_hz ?? values.belt_frequencies_hz)?.map((hz) => checked(hz, field, limits));
+/** The reading's one number, and `belts` where each was measured. */
+function measure(scale, values) {
+  const { field, beltsField, limits } = scale;
+  const each = (values.frequencies_hz ?? values[beltsField])?.map((value) => checked(value, field, limits));
   if (!each) return { value: checked(values[field], field, limits) };
   const spread = (Math.max(...each) - Math.min(...each)) / mean(each);
-  // Belts share the load, so their tensions are averaged, and tension goes with the frequency's square.
-  if (!values.frequencies_hz) return { value: Math.sqrt(mean(each.map((hz) => hz ** 2))), spread };
+  if (!values.frequencies_hz) return { value: scale.value(mean(each.map(scale.tension))), spread, belts: each };
   if (spread > rules.spread.useless) throw new Refusal("plucks_apart");
   return { value: mean(each), spread };
 }
 
-/** `reading` is as the API takes it. Throws a Refusal where the server would refuse. */
-export function judgeReading(drive, reading, time) {
+function verdictOn(band, tensions) {
+  const excess = (each) => Math.max(band.low / Math.max(each, EDGE), each / band.high);
+  const worst = tensions.reduce((one, other) => (excess(other) > excess(one) ? other : one));
+  return [worst > band.high * (1 + EDGE) ? "high" : worst < band.low * (1 - EDGE) ? "low" : "ok", tensions.indexOf(worst)];
+}
+
+/**
+ * `reading` is as the API takes it. Throws a Refusal where the server would refuse.
+ * `found` is what this visit found in order before. The answer's `found` is what it has found after this reading.
+ */
+export function judgeReading(drive, reading, time, found = 0) {
   const scale = scaleFor(drive, reading.method, reading);
-  const band = bandFor(drive, reading.stage === "as_left" && isBeingFitted(drive, time));
-  if (reading.method === "slip") return { scale, band, ...judgeSlip(reading, scale.limits) };
-  const { value, spread } = measure(scale, reading);
+  const isLeft = reading.stage === "as_left";
+  const toSet = bandToSet(drive, isLeft && isBeingFitted(drive, time));
+  const judged = { drive, scale, band: isLeft ? toSet : bandAsFound(drive), toSet, found };
+  if (reading.method === "slip") return { ...judged, ...judgeSlip(reading, scale.limits) };
+  const { value, spread, belts } = measure(scale, reading);
   const tension = scale.tension(value);
-  if (tension === null) return { scale, band, value, tension, verdict: scale.beyond(value < scale.value(band.target), band) };
+  if (tension === null) {
+    return { ...judged, value, tension, verdict: scale.beyond(value < scale.value(judged.band.target), judged.band), found: isLeft ? found : 0 };
+  }
   if (tension > rules.most_tension_n) throw new Refusal("too_tight");
-  const verdict = tension < band.low * (1 - EDGE) ? "low" : tension > band.high * (1 + EDGE) ? "high" : "ok";
-  const isFarOff = tension < drive.service_tension_n / rules.far_off || tension > drive.initial_tension_n * rules.far_off;
-  return { scale, band, value, spread, tension, verdict, isFarOff };
+  const tensions = belts?.map(scale.tension) ?? [tension];
+  if (isLeft && verdictOn(toSet, tensions)[0] === "high") judged.band = judged.toSet = bandToSet(drive, isBeingFitted(drive, time), found);
+  const [verdict, worst] = verdictOn(judged.band, tensions);
+  if (!isLeft) judged.found = verdict === "ok" ? Math.max(...tensions) : 0;
+  const most = Math.max(drive.initial_tension_n, drive.light_limit_n ?? 0);
+  const isFarOff = tension < drive.service_tension_n / rules.far_off || tension > most * rules.far_off;
+  return { ...judged, value: belts && verdict !== "ok" ? belts[worst] : value, spread, tension, tensions, verdict, isFarOff };
+}
+
+/** As found comes first. */
+export function judgeVisit(drive, readings, time, found = 0) {
+  const judged = [];
+  for (const reading of readings) judged.push(judgeReading(drive, reading, time, judged.at(-1)?.found ?? found));
+  return judged;
 }
 
 export const limitOf = (drive, name) => drive.limits[name] ?? rules.common_limits[name] ?? null;

@@ -1,4 +1,4 @@
-// The field page's rules and translated texts, and numbers in the user's units, as drives/units.py writes them.
+// A page's rules and translated texts, and numbers in the user's units, as drives/units.py writes them.
 
 export const rules = JSON.parse(document.querySelector("#rules").textContent);
 const texts = document.querySelector("#texts").content;
@@ -21,6 +21,16 @@ export class Refusal extends Error {
   }
 }
 
+/** What `judge` gives, or null while the entry cannot be judged. */
+export function unlessRefused(judge) {
+  try {
+    return judge();
+  } catch (error) {
+    if (error instanceof Refusal) return null;
+    throw error;
+  }
+}
+
 export function unitOf(name, units = system) {
   return Object.entries(rules.units[units]).find(([suffix]) => name.endsWith(suffix))?.[1] ?? PLAIN;
 }
@@ -30,7 +40,7 @@ export function numberText(metric, name, rounding) {
   const unit = unitOf(name);
   let value = metric / unit.size;
   const size = Math.abs(value);
-  const places = size > 1e-6 && size < 10 ? Math.max(unit.places, 2 - Math.floor(Math.log10(size))) : unit.places;
+  const places = size > 1e-6 && size < (name.endsWith("force_n") ? 100 : 10) ? Math.max(unit.places, 2 - Math.floor(Math.log10(size))) : unit.places;
   if (rounding) value = (rounding === "up" ? Math.ceil : Math.floor)(Number((value * 10 ** places).toFixed(6))) / 10 ** places;
   const text = value.toFixed(places);
   return (unit.trims_zeros ? String(Number(text)) : text).replace(".", rules.decimal_mark);

@@ -19,6 +19,8 @@ def facts(text, family=""):
         ("XPB 2000", "", "Largest difference within a set, by the standard", "6 mm"),
         ("SPB 4000", "", "Temperature, special design", "-30 °C to 90 °C"),
         ("B75", "", "Length tolerance by the standard", "+27 mm / −13 mm"),
+        ("B75", "pkr", "Pitch of the pattern", "PKR 1: 10 mm"),
+        ("3-SPB 4000", "", "Groove pitch", "19 mm"),
         ("B75", "", "Standard", "DIN 2215 / ISO 4184"),
         ("3/5V1400", "", "Length tolerance by the standard", "± 15 mm"),
         ("BB 1700", "", "Length tolerance by the standard", "+11 mm / −22 mm"),

@@ -23,12 +23,9 @@ def test_printed_timing_belt():
         service.test_force_n,
     ) == pytest.approx((744, 78.88, 8.29, 67.6), rel=0.001)
     assert service.static_shaft_load_n == pytest.approx(1.1 * 18_500 / 13.68)
-    assert (values.initial, values.maintenance_free, values.rating, values.warnings) == (
-        service,
-        True,
-        None,
-        (),
-    )
+    assert (values.initial, values.maintenance_free, values.rating) == (service, True, None)
+    # The example is for the high-performance grade, on a pulley that NEMA finds small for 25 hp.
+    assert codes(FRAME) == ["above_standard_grade", "pulley_too_small_for_motor"]
 
 
 def test_rating_by_the_data_sheet():
@@ -69,7 +66,7 @@ def test_printed_specific_forces(rpm, printed):
     ("changes", "expected"),
     [
         ({}, []),
-        ({"power_kw": 17}, ["overloaded"]),
+        ({"power_kw": 17}, ["pulley_too_small_for_motor", "overloaded"]),
         ({"service_factor": 1.7}, ["overloaded"]),
         ({"tension_n": 2900}, ["cord_force"]),
         ({"driver_teeth": 22, "power_kw": 1}, []),

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drives import engineering
-from drives.engineering import DriveInputs, calculate
+from drives.engineering import DriveError, DriveInputs, calculate
 from drives.engineering.tension import dynamic_shaft_load_n, slack_side_n, tight_side_n
 
 FAN = DriveInputs(
@@ -90,13 +90,13 @@ def test_instruments_by_range():
 @pytest.mark.parametrize(
     ("belt", "span_mm", "expected"),
     [
-        ("SPB 4000", 900, "frequency gauge deflection length_addition slip"),
-        ("SPB 4000", None, "gauge length_addition slip"),
-        ("XPB 3000", 900, "frequency gauge deflection slip"),
-        ("3/5V1400", 900, "frequency length_addition slip"),
-        ("6 PJ 2000", 900, "frequency slip"),
-        ("2000-8M-30", 900, "frequency deflection"),
-        ("2000-8M-30", None, "gauge"),
+        ("SPB 4000", 900, "frequency gauge deflection length_addition force slip"),
+        ("SPB 4000", None, "gauge length_addition force slip"),
+        ("XPB 3000", 900, "frequency gauge deflection force slip"),
+        ("3/5V1400", 900, "frequency length_addition force slip"),
+        ("6 PJ 2000", 900, "frequency force slip"),
+        ("2000-8M-30", 900, "frequency deflection force"),
+        ("2000-8M-30", None, "gauge force"),
     ],
 )
 def test_only_methods_that_apply_are_offered(belt, span_mm, expected):
@@ -148,3 +148,24 @@ def test_each_set_value_read_back_gives_the_target_tension(belt, tension_n, span
             )
         )
     assert read_n == pytest.approx([target.tension_n] * len(read_n))
+
+
+LBF = 4.44822
+
+
+def test_force_at_a_64th_of_the_span_meets_continentals_figure():
+    service = calculate(DriveInputs(belt="5V1000", tension_n=198.8 * LBF)).service
+    assert service.span_force_n == pytest.approx(12.7 * LBF, rel=0.06)
+
+
+def test_a_kraftband_takes_the_force_of_all_its_ribs():
+    one, three = (calculate(DriveInputs(belt=belt, tension_n=600)) for belt in ("SPB 4000", "3-SPB 4000"))
+    assert three.service.span_force_n == pytest.approx(3 * one.service.span_force_n)
+
+
+def test_a_makers_value_may_be_a_force():
+    """A timing belt adds no stiffness, so 8 lbf is 16 × 8 lbf of tension."""
+    values = calculate(DriveInputs(belt="1200-8M-30", span_force_n=8 * LBF))
+    assert (values.basis, values.service.tension_n) == ("maker", pytest.approx(128 * LBF, rel=0.001))
+    with pytest.raises(DriveError, match="Enter only one"):
+        calculate(DriveInputs(belt="1200-8M-30", span_force_n=8 * LBF, tension_n=400))

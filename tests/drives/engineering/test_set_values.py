@@ -111,7 +111,7 @@ def test_makers_tension_needs_no_power_or_speed():
 
 
 def test_makers_tension_alone_says_what_a_frequency_needs():
-    values = calculate(DriveInputs(belt="3/5VX1000", tension_n=500))
+    values = calculate(DriveInputs(belt="3-XPB 2500", tension_n=500))
     assert (values.service.frequency_hz, codes(values)) == (None, ["span_unknown", "mass_unknown"])
 
 
@@ -134,18 +134,18 @@ def test_red_power_is_the_only_maintenance_free_v_belt():
         ({"centre_distance_mm": 1400}, []),
         ({"centre_distance_mm": 1500}, ["centre_distance_mismatch"]),
         ({"span_mm": 900}, ["span_mismatch"]),
-        ({"driven_diameter_mm": 140}, []),
+        ({"driven_diameter_mm": 140}, ["under_belted"]),
         ({"driven_diameter_mm": 139}, ["pulley_below_minimum"]),
         ({"driver_rpm": 2970}, ["speed_above_maximum"]),
         ({"driver_rpm": 2970, "belt_family": "red-power-3"}, []),
         ({"ambient_min_c": -40, "ambient_max_c": 70, "oil_exposure": True}, []),
         ({"ambient_min_c": -41, "ambient_max_c": 71}, ["temperature_high", "temperature_low"]),
         ({"ambient_min_c": -35, "ambient_max_c": 90, "special_design": True}, ["temperature_low"]),
-        ({"belt": "B 4000 Ld", "oil_exposure": True}, ["oil"]),
-        ({"belt": "B 4000 Ld", "oil_exposure": True, "special_design": True}, []),
+        ({"belt": "B 4000 Ld", "oil_exposure": True}, ["under_belted", "oil"]),
+        ({"belt": "B 4000 Ld", "oil_exposure": True, "special_design": True}, ["under_belted"]),
         (
             {"belt": "SPB 8000", "driven_diameter_mm": 140, "driver_diameter_mm": 1500, "driver_rpm": 300},
-            ["ratio_above_maximum"],
+            ["under_belted", "ratio_above_maximum", "reduced_speed"],
         ),
         ({"outside_idler_mm": 300, "span_mm": 700, "wrap_angle_deg": 190}, ["outside_idler"]),
         ({"outside_idler_mm": 300, "span_mm": 700, "wrap_angle_deg": 190, "belt_family": "red-power-3"}, []),
@@ -154,7 +154,7 @@ def test_red_power_is_the_only_maintenance_free_v_belt():
         # New belts load the shaft with 2 · 783 N · sin 85.4° · 8 = 12 490 N.
         ({"allowed_shaft_load_n": 12_400}, ["shaft_load"]),
         ({"allowed_shaft_load_n": 12_600}, []),
-        ({"belt_count": 1}, ["tension_above_table"]),
+        ({"belt_count": 1}, ["under_belted", "tension_above_table"]),
         ({"mass_kg_per_m": 1.56}, ["mass_mismatch"]),
     ],
 )
@@ -181,7 +181,7 @@ def test_warnings(changes, expected):
         ({"belt_count": None}, "belt_count", "out_of_range"),
         ({"rib_count": 18}, "rib_count", "ribs_on_single_belt"),
         ({"belt": "3-SPB 4000", "rib_count": 3}, "rib_count", "too_few_ribs"),
-        ({"belt": "3/5VX1400"}, "mass_kg_per_m", "required"),
+        ({"belt": "3-XPB 3550"}, "mass_kg_per_m", "required"),
         ({"power_kw": None, "driver_diameter_mm": 400}, "power_kw", "must_be_calculated"),
         ({"driver_teeth": 30}, "driver_teeth", "teeth_without_timing_belt"),
         ({"frequency_hz": 20.2, "tension_n": 700}, "frequency_hz", "maker_values_disagree"),

@@ -103,3 +103,28 @@ def test_the_app_can_be_installed_and_follows_a_new_release(phone, monkeypatch, 
     phone.network.is_up = False
     phone.open("/offline/?at=queue")
     expect(phone.page.get_by_text("All sent.")).to_be_visible()
+
+
+def test_each_belt_and_the_band_as_left_are_judged_as_on_the_server(drive, phone):
+    phone.log_in()
+    phone.network.is_up = False
+    phone.open(drive.get_absolute_url())
+    phone.shows("After adjusting: 19.2 to 21.1", ".target")
+    phone.measure("23")
+    phone.shows("OK", ".verdict")
+    phone.page.get_by_text("Adjusted it?").click()
+    phone.page.get_by_role("textbox", name="As left").fill("22.9")
+    phone.press("Save visit")
+    phone.shows("As left: 22.9", ".verdict")
+    phone.page.get_by_role("link", name="Each belt").click()
+    for number, hz in enumerate(("15", "20", "24"), 1):
+        phone.page.get_by_role("textbox", name=f"Belt {number}").first.fill(hz)
+    phone.press("Save")
+    phone.shows("replace the set", ".verdict")
+    phone.open(drive.get_absolute_url())
+    phone.measure("22.9", "As left")
+    phone.shows("Too high", ".verdict")
+    phone.shows("of their life")
+    phone.reconnect()
+    phone.shows("Everything is sent.")
+    assert [each.verdict for each in drive.readings.order_by("measured_at")] == ["ok", "ok", "low", "high"]

@@ -97,7 +97,8 @@ IN_THE_BROWSER = """async (cases) => {
   return cases.map(({ drive, typed }) => {
     try {
       const after = surveyed(drive, [{ typed, units: "metric" }]);
-      return [after.service_tension_n, after.initial_tension_n, after.span_mm];
+      const limits = [after.light_limit_n, after.shaft_limit_n];
+      return [after.service_tension_n, after.initial_tension_n, after.span_mm, ...limits];
     } catch (error) { if (error instanceof Refusal) return "refused"; throw error; }
   });
 }"""
@@ -109,8 +110,14 @@ def some_answers(chance, belt):
         pulleys = {"driver_teeth": chance.randint(22, 60), "driven_teeth": chance.randint(22, 190)}
     others = {"span_mm": chance.randint(200, 900), "power_kw": chance.randint(1, 30), "driver_rpm": 1450}
     typed = {name: str(value) for name, value in (pulleys | others).items() if chance.random() < 0.7}
-    rare = {"tension_n": "400", "frequency_hz": "45", "swapped": "on"}
-    typed |= dict([chance.choice(list(rare.items()))]) if chance.random() < 0.3 else {}
+    rare = {
+        "tension_n": "400",
+        "frequency_hz": "45",
+        "swapped": "on",
+        "span_force_n": "30",
+        "power_kw": "0.3",
+    }
+    typed |= dict([chance.choice(list(rare.items()))]) if chance.random() < 0.5 else {}
     return {"token": "0" * 32, "diameter_kind": chance.choice(["outside", "datum"]), **typed}
 
 
@@ -127,13 +134,20 @@ def on_the_server(drive, typed):
         transaction.set_rollback(True)
     if not values:
         return "refused"
-    return pytest.approx([values["service"]["tension_n"], values["initial"]["tension_n"], values["span_mm"]])
+    others = [values[name] for name in ("span_mm", "light_limit_n", "shaft_limit_n")]
+    return pytest.approx([values["service"]["tension_n"], values["initial"]["tension_n"], *others])
 
 
 def test_the_phone_works_out_what_the_server_does(machine, technician, live_server, phone_page):
     chance, cases, expected = random.Random(1), [], []
     for belt in BELTS:
-        drive = make_drive(machine, belt, {"belt": belt, "belt_count": 2})
+        drive = make_drive(
+            machine,
+            belt,
+            {"belt": belt, "belt_count": 2},
+            allowed_shaft_load_n=900,
+            use_guideline=belt == "A42",
+        )
         kept = json.loads(json.dumps(describe_drives(technician, [drive.pk])[0], default=str))
         for _ in range(30):
             cases.append({"drive": kept, "typed": some_answers(chance, belt)})

@@ -66,3 +66,20 @@ def test_exported_readings_come_back_without_the_voided(run, drive):
     drive.readings.all().delete()
     run(content)
     assert set(drive.readings.values_list("pk", "tension_n")) == stored
+
+
+def test_a_reading_as_left_rests_on_the_one_as_found_in_any_order(run, drive):
+    run(
+        "code,date,stage,frequency_hz\nF-101,2025-05-01 09:10,left,23\nF-101,2025-05-01 09:00,found,23\n"
+        "F-101,2025-06-01 09:00,found,15\nF-101,2025-06-01 09:10,left,23\n"
+    )
+    assert [each.verdict for each in drive.readings.order_by(*Reading.ORDER)] == ["ok", "ok", "low", "high"]
+
+
+def test_forces_are_read_and_each_belt_is_judged(run, drive):
+    """602 N is about 42 N, or 9.4 lbf, at a 64th of the span."""
+    run("code,date,Force (lbf),belt_forces_n\nF-101,2025-05-01,9.4,\nF-101,2025-06-01,,30; 42; 54\n")
+    stored = drive.readings.order_by(*Reading.ORDER)
+    assert [(each.method, each.verdict) for each in stored] == [("force", "ok"), ("force", "low")]
+    table = reading_table(stored)
+    assert "2 unchanged" in run(b"".join(csv_chunks(table.columns, table.rows)))

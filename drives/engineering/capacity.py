@@ -1,0 +1,207 @@
+"""The load against what the belts are rated to carry, and what would cure a drive that has too few."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+from . import rubber_timing
+from .basis import Basis
+from .belts import MM_PER_INCH, v_belt
+from .catalogue import families_of, read_table
+from .drive_setup import Setup
+from .geometry import belt_length_mm
+from .layout import Layout
+from .loads import teeth_in_mesh
+from .notices import DriveError, Notice
+from .survey import STANDARD_PULLEYS_MM
+from .timing import Rating
+from .v_ratings import IDLER_FACTORS, RATED_AS, RAW_EDGE_OF, WRAPPED_OF, length_factor, rated_power_kw
+from .warning_texts import warning
+
+# Newer belts and other makers rate differently, so a little over 100 % is no cause for a warning. Our choice.
+UNDER_BELTED_PCT = 110
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capacity:
+    power_kw: float  # of the whole set
+    load_pct: float
+    belts_needed: float  # or ribs
+    rated_as: str = ""  # the family whose ratings stand in for this one's
+    cures: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class _VDrive:
+    """What a V-belt's rating depends on, so that a cure can be tried by changing it."""
+
+    family: str
+    profile: str
+    small_mm: float
+    ratio: float
+    small_rpm: float
+    length_mm: float
+    arc_and_idler_factor: float
+
+    @property
+    def power_per_belt_kw(self) -> float | None:
+        rated_kw = rated_power_kw(
+            family=self.family,
+            profile=self.profile,
+            pulley_mm=self.small_mm,
+            rpm=self.small_rpm,
+            ratio=self.ratio,
+        )
+        if rated_kw is None:
+            return None
+        return (
+            rated_kw
+            * self.arc_and_idler_factor
+            * length_factor(profile=self.profile, length_mm=self.length_mm)
+        )
+
+
+def capacity_of(
+    setup: Setup, layout: Layout, basis: Basis, rating: Rating | None, warnings: list[Notice]
+) -> Capacity | None:
+    """None for a drive that is not rated: its load is unknown, or it lies outside the printed tables."""
+    if not basis.design_power_kw:
+        return None
+    if rating:  # by its data sheet, which has warnings of its own
+        return _capacity(setup, basis.design_power_kw, rating.power_kw) if rating.power_kw else None
+    if setup.family.slug == "omega":
+        return _of_timing_belt(setup, layout, basis.design_power_kw, warnings)
+    drive = _v_drive(setup, layout, basis)
+    if drive is None or (per_belt_kw := drive.power_per_belt_kw) is None:
+        return None
+    capacity = _capacity(setup, basis.design_power_kw, per_belt_kw)
+    if setup.family.slug == "red-power-3":
+        capacity = replace(capacity, rated_as="RED POWER II")
+    if capacity.load_pct <= UNDER_BELTED_PCT:
+        return capacity
+    warnings.append(warning("under_belted", load_pct=round(capacity.load_pct)))
+    return replace(
+        capacity, cures=tuple(_v_belt_cures(setup, layout, drive, capacity, basis.design_power_kw))
+    )
+
+
+def _capacity(setup: Setup, design_power_kw: float, per_belt_kw: float) -> Capacity:
+    power_kw = per_belt_kw * setup.strand_count
+    return Capacity(
+        power_kw=power_kw,
+        load_pct=100 * design_power_kw / power_kw,
+        belts_needed=design_power_kw / per_belt_kw,
+    )
+
+
+def _v_drive(setup: Setup, layout: Layout, basis: Basis) -> _VDrive | None:
+    inputs, belt = setup.inputs, setup.belt
+    slug = families_of(belt.profile)[0].slug if setup.family.slug == "continental" else setup.family.slug
+    pulleys_mm = [size for size in (setup.driver_mm, setup.driven_mm) if size]
+    if layout.two_pulleys:
+        pulleys_mm = [layout.two_pulleys.small_mm, layout.two_pulleys.large_mm]
+    small_rpm = setup.pulley_rpm(min(pulleys_mm, default=None))
+    if slug not in RATED_AS or not small_rpm or belt.length_mm is None:
+        return None
+    idlers = sum(size is not None for size in (inputs.outside_idler_mm, inputs.inside_idler_mm))
+    return _VDrive(
+        family=RATED_AS[slug],
+        profile=belt.profile,
+        small_mm=min(pulleys_mm),
+        ratio=max(pulleys_mm) / min(pulleys_mm),
+        small_rpm=small_rpm,
+        length_mm=belt.length_mm,
+        arc_and_idler_factor=(basis.arc_factor or 1) * IDLER_FACTORS[idlers or int(inputs.has_idlers)],
+    )
+
+
+def _v_belt_cures(
+    setup: Setup, layout: Layout, drive: _VDrive, capacity: Capacity, design_power_kw: float
+) -> Iterator[Notice]:
+    count = math.ceil(capacity.belts_needed)
+    yield warning("cure.ribs" if setup.belt.ribs else "cure.belts", count=count)
+    if not setup.belt.ribs and (profile := RAW_EDGE_OF.get(drive.profile)):
+        raw_edge_kw = replace(drive, family="raw-edge", profile=profile).power_per_belt_kw
+        if raw_edge_kw and (fewer := math.ceil(design_power_kw / raw_edge_kw)) < count:
+            yield warning("cure.raw_edge", count=max(fewer, setup.strand_count), profile=profile)
+    if layout.two_pulleys:
+        centres_mm = layout.two_pulleys.centre_distance_mm
+        yield from _larger_pulleys(setup, drive, centres_mm, design_power_kw / setup.strand_count)
+
+
+def _larger_pulleys(setup: Setup, drive: _VDrive, centres_mm: float, per_belt_kw: float) -> Iterator[Notice]:
+    """The smallest standard pulley that carries the load, at the same ratio and about the same centres."""
+    for small_mm in (size for size in STANDARD_PULLEYS_MM if size > drive.small_mm):
+        large_mm = round(small_mm * drive.ratio)
+        if (small_mm + large_mm) / 2 >= 0.9 * centres_mm:
+            return
+        exact_mm = belt_length_mm(small_mm=small_mm, large_mm=large_mm, centre_distance_mm=centres_mm)
+        rated_kw = replace(drive, small_mm=small_mm, length_mm=exact_mm).power_per_belt_kw
+        if rated_kw and rated_kw >= per_belt_kw:
+            if belt := _nearest_standard_belt(setup, exact_mm):
+                yield warning("cure.pulleys", small_mm=small_mm, large_mm=large_mm, belt=belt)
+            return
+
+
+def _nearest_standard_belt(setup: Setup, length_mm: float) -> str | None:
+    """Classic belts are sold by the inch."""
+    profile, ribs = setup.profile, setup.belt.ribs
+    try:
+        if listed_mm := _standard_lengths().get(WRAPPED_OF.get(profile.name, profile.name)):
+            nearest_mm = min(listed_mm, key=lambda each: abs(each - length_mm))
+            if profile.kind == "arpm":
+                nearest_mm = round(nearest_mm / MM_PER_INCH, 1) * MM_PER_INCH
+            return v_belt(profile, ribs, nearest_mm, profile.length_system).designation
+        inside_mm = profile.convert_length(length_mm, profile.length_system, "inside") or length_mm
+        return v_belt(profile, ribs, round(inside_mm / MM_PER_INCH) * MM_PER_INCH, "inside").designation
+    except DriveError:  # longer than any that is made
+        return None
+
+
+def _of_timing_belt(
+    setup: Setup, layout: Layout, design_power_kw: float, warnings: list[Notice]
+) -> Capacity | None:
+    """A designation seldom names the grade, so the load is that on a standard belt."""
+    belt, teeth, rpm = setup.belt, setup.small_teeth, setup.pulley_rpm(setup.small_mm)
+    if not (teeth and rpm and belt.width_mm and belt.length_mm):
+        return None
+    in_mesh, length_mm = teeth_in_mesh(setup, layout) or rubber_timing.FULL_MESH_TEETH, belt.length_mm
+
+    def load_pct(grade: str, width_mm: float) -> float | None:
+        rated_kw = rubber_timing.capacity_kw(
+            grade=grade, width_mm=width_mm, length_mm=length_mm, teeth=teeth, teeth_in_mesh=in_mesh, rpm=rpm
+        )
+        return rated_kw and 100 * design_power_kw / (rated_kw * setup.strand_count)
+
+    standard_pct, high_pct = (
+        load_pct(belt.profile, belt.width_mm),
+        load_pct(f"{belt.profile} HP", belt.width_mm),
+    )
+    if standard_pct is None:
+        return None
+    capacity = _capacity(setup, design_power_kw, 100 * design_power_kw / standard_pct / setup.strand_count)
+    if high_pct and high_pct <= 100:
+        if standard_pct > 100:
+            warnings.append(
+                warning("above_standard_grade", load_pct=round(standard_pct), high_pct=round(high_pct))
+            )
+        return capacity
+    if high_pct:
+        warnings.append(warning("under_belted.teeth", load_pct=round(high_pct)))
+    elif standard_pct > UNDER_BELTED_PCT:
+        warnings.append(warning("under_belted", load_pct=round(standard_pct)))
+    else:
+        return capacity
+    best_grade = f"{belt.profile} HP" if high_pct else belt.profile
+    for width_mm in rubber_timing.standard_widths_mm(best_grade):
+        if (load_pct(best_grade, width_mm) or math.inf) <= 100:
+            return replace(capacity, cures=(warning("cure.width", width_mm=width_mm),))
+    return replace(capacity, cures=(warning("cure.pitch"),))
+
+
+@cache
+def _standard_lengths() -> dict[str, list[float]]:
+    return {
+        row["profile"]: list(map(float, row["lengths_mm"].split())) for row in read_table("standard_lengths")
+    }

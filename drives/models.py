@@ -90,6 +90,8 @@ class Drive(PolicyOverrides):
 
     belt = models.CharField(_("belt"), max_length=60)
     belt_count = models.PositiveSmallIntegerField(_("number of belts"), default=1)
+    # An import gave no number, so 1 stands in until somebody counts.
+    count_is_assumed = models.BooleanField(default=False, editable=False)
     belt_family = models.CharField(_("belt family"), max_length=40, blank=True)
     rib_count = models.PositiveSmallIntegerField(_("ribs in total"), null=True, blank=True)
     power_kw = _optional_number(_("motor power"))

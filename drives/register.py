@@ -60,6 +60,7 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime, anew: bool 
     if drive.belt_family != OWN:
         with as_field_error():
             drive.belt, drive.belt_count = separate_count(drive.belt, drive.belt_count)
+    drive.count_is_assumed &= drive.belt_count == 1
     drive.clean_fields(exclude=["id", "machine", "site", "revision", "code_key", "search_text"])
     drive.clean()
     if drive.machine.retired_at and not drive.retired_at:

@@ -80,6 +80,7 @@ def save_drive(
         require_role(actor, Role.PLANNER, drive.site_id)
     before = None if is_new else audit.snapshot(drive)
     _apply(drive, changes)
+    drive.count_is_assumed &= "belt_count" not in changes
     require_role(actor, Role.PLANNER, drive.machine.site_id)
     store_drive(drive, actor=actor, at=at)
     audit.record(actor=actor, row=drive, before=before)

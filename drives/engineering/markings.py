@@ -44,6 +44,8 @@ _COUNTS = [
         rf"\b{_QUANTITY}{_COUNT}\b",
         rf"(?:^|(?<=[ ,;])){_COUNT} ?{_PIECES}",
         rf"\b(?P<count>{'|'.join(_NUMBER_WORDS)})\b(?: OF\b)?",
+        rf"\b{_COUNT}ER[- ]?(?:SATZ|SET)\b",
+        rf"^{_COUNT} ?@",
         rf"(?:^|(?<= )){_COUNT} ?X(?!P[ZABC])",
         rf"(?:^|(?<= )){_COUNT}[-/ ](?=[2-5]L-?[0-9])",
         rf"(?<=[ ,;])X ?{_COUNT}$",
@@ -63,7 +65,9 @@ _MEANINGS = {
     "std": r"\bST[DS]\b",
     "rpp": r"\bRPP\b(?! ?[358] | ?14 )",
     # Link belts, double-sided belts and a choice of belts are not what their size alone would be read as.
-    "other": r"LINK|TWIST|GLIEDER|\b(?:HEX\w*|DOUBLE|DOPPEL\w*|TWIN|OR|ODER|NOT|NICHT)\b",
+    "other": r"LINK|TWIST|GLIEDER|\b(?:HEX\w*|DOUBLE|DOPPEL\w*|TWIN|OR|ODER|NOT|NICHT)\b"
+    # Nor is a dealer's part number that happens to look like a size.
+    r"|\b(?:PART|P/N|SKU|ITEM|ARTIKEL|GRAINGER|DAYTON)\W*(?:NO|NR)?\W*(?=[0-9]+-[0-9]+$|[0-9][A-E][0-9]{3}$)",
 }
 # Makers' own spellings, and the usual one. They apply to text without spaces.
 _RESPELLINGS = [

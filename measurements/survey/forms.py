@@ -39,7 +39,8 @@ class SurveyForm(Form):
         super().__init__(*args, **kwargs)
         self.questions = questions
         self.fields |= fields_for(Drive, SURVEY_FIELDS)
-        self.fields["belt"].required = False
+        for name in ("belt", "belt_count"):
+            self.fields[name].required, self.fields[name].initial = False, None
         self._shown = {name: label for question in questions for name, label in question.labels.items()}
         for name, label in (LABELS | self._shown).items():
             self.fields[name].label = label

@@ -19,6 +19,7 @@ TITLES = {
     "teeth": _("Count the teeth of the motor's pulley"),
     "span": _("Measure the span"),
     "nameplate": _("Read the motor's nameplate"),
+    "count": _("Count the belts"),
     "correction": _("Correct your entries"),
 }
 HELP = {
@@ -32,10 +33,12 @@ HELP = {
         "That is the free belt between the pulleys. It gives a frequency, and so does the other pulley."
     ),
     "nameplate": _("With its power and speed, the tension is calculated for this drive."),
+    "count": _("The plant's list gave no number, so 1 is assumed. A calculated tension depends on it."),
     "correction": _("Leave empty what is right. After this shift, only a planner can change them."),
 }
 LABELS = {
     "belt": _("Belt"),
+    "belt_count": _("Number of belts"),
     "tension_n": _("Tension per belt or rib"),
     "frequency_hz": _("Frequency"),
     "span_force_n": _("Force at span / 64"),
@@ -68,6 +71,20 @@ class Question:
 
 def questions_for(drive: Drive) -> list[Question]:
     """The most useful first. Empty for a drive that lacks nothing."""
+    questions = _about_the_data(drive)
+    if drive.count_is_assumed and not drive.has_correction:
+        # Before any calculation rests on it.
+        keys = [question.key for question in questions]
+        place = (
+            0
+            if drive.revision.set_values["basis"] == "calculated"
+            else [*keys, "nameplate"].index("nameplate")
+        )
+        questions.insert(place, Question("count", {"belt_count": LABELS["belt_count"]}))
+    return questions
+
+
+def _about_the_data(drive: Drive) -> list[Question]:
     values = drive.revision.set_values
     if values["basis"] in ("calculated", "maker") and values["span_mm"]:
         return []

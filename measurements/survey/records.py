@@ -1,5 +1,6 @@
 """Completing a drive at the machine. Technicians fill what is empty; changing a value stays with planners."""
 
+import math
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -28,10 +29,10 @@ from measurements.scheduling import reschedule_survey
 DIAMETERS = ("driver_diameter_mm", "driven_diameter_mm")
 MAKERS_VALUES = ("tension_n", "frequency_hz", "span_force_n")
 SURVEY_FIELDS = (
-    *("belt", *DIAMETERS, "driver_teeth", "driven_teeth"),
+    *("belt", "belt_count", *DIAMETERS, "driver_teeth", "driven_teeth"),
     *("span_mm", "power_kw", "driver_rpm", *MAKERS_VALUES),
 )
-NEW_DRIVE_FIELDS = ("code", "belt_count", *SURVEY_FIELDS)
+NEW_DRIVE_FIELDS = ("code", *SURVEY_FIELDS)
 # For one shift, people can correct their own slips.
 CORRECTABLE_FOR = timedelta(hours=16)
 
@@ -53,14 +54,23 @@ def record_survey(
         return drive
     require_in_service(drive)
     entry = _entry(actor, drive, values, SURVEY_FIELDS, by_outside_diameter, entered_at, id)
-    entry.values = {name: value for name, value in entry.values.items() if getattr(drive, name) != value}
+    known = {
+        name: getattr(drive, name)
+        for name in entry.values
+        if name != "belt_count" or not drive.count_is_assumed
+    }
+    entry.values = {name: value for name, value in entry.values.items() if known.get(name) != value}
     if not entry.values:
         return drive
     _require_open(drive, entry)
     before = audit.snapshot(drive)
     assign(drive, entry.values)
+    drive.count_is_assumed &= "belt_count" not in entry.values
     # Dated when it was entered, so that it judges the readings taken after it, however late both arrive.
     store_drive(drive, actor=actor, at=max(entry.entered_at, drive.revision.created_at))
+    _require_room_for_pulleys(drive, entry)
+    if drive.belt_count != before["belt_count"]:  # it stood in the belt's text
+        entry.values["belt_count"] = drive.belt_count
     audit.record(actor=actor, row=drive, before=before)
     _keep(entry)
     plant.bring_records_in_step(drive)
@@ -167,9 +177,21 @@ def _require_open(drive: Drive, entry: SurveyEntry) -> None:
             parse_belt(separate_count(entry.values["belt"], drive.belt_count)[0])
 
 
+def _require_room_for_pulleys(drive: Drive, entry: SurveyEntry) -> None:
+    """One pulley alone is enough to catch a slipped decimal mark or unit."""
+    length_mm = set_up(DriveInputs(**drive.inputs)).belt.length_mm
+    for name in DIAMETERS:
+        if length_mm and not drive.has_idlers and math.pi * entry.values.get(name, 0) >= length_mm:
+            raise ValidationError(
+                {name: _("The belt would not reach round this pulley. Check its size and the unit.")}
+            )
+
+
 def _is_empty(drive: Drive, name: str) -> bool:
     if name == "belt":
         return set_up(DriveInputs(**drive.inputs)).unread_because is not None
+    if name == "belt_count":
+        return drive.count_is_assumed
     if name in MAKERS_VALUES:
         # It would overrule a value that a planner's data gave.
         may_overrule = ("none",) if drive.use_guideline else ("none", "guideline")

@@ -15,7 +15,7 @@ from measurements.survey.records import SURVEY_FIELDS
 
 _NUMBERS = [name for name in SURVEY_FIELDS if name in LIMITS]
 _GIVEN = (
-    *_NUMBERS,
+    *(name for name in _NUMBERS if name != "belt_count"),
     "design_power_kw",
     "arc_factor",
     "wrap_angle_deg",

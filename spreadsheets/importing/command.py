@@ -1,5 +1,7 @@
 """What `import_drives` and `import_readings` share."""
 
+import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -27,6 +29,11 @@ _MAPPING_HELP = 'Name a column\'s field with --map "COLUMN=field", or ignore it 
 class ImportCommand(DatabaseCommand):
     kind: ClassVar[str]
     requires_system_checks = []
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        if isinstance(sys.stdout, TextIOWrapper):  # a terminal may lack × or a name's letters
+            sys.stdout.reconfigure(errors="replace")
+        return super().execute(*args, **options)
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument

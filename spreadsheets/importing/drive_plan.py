@@ -26,7 +26,7 @@ from spreadsheets.importing.drive_lines import DriveLine
 from spreadsheets.importing.drive_storing import MachineChanges, store_drives
 from spreadsheets.importing.findings import Progress
 from spreadsheets.importing.plans import CHANGED, NEW, UNCHANGED, Plan, at_site
-from spreadsheets.importing.records import Record
+from spreadsheets.importing.records import Record, says_unknown
 from spreadsheets.importing.vocabulary import DRIVE_FIELDS, DRIVES
 
 _BLANK = vars(Drive())
@@ -92,6 +92,7 @@ class DrivePlan(Plan):
             pass
         self._ids.add(drive_id)
         drive = Drive(id=drive_id, code=record.values["code"], machine=machine, **given)
+        drive.count_is_assumed = "belt_count" not in given and not drive.rib_count
         prepare_drive(drive, actor=self.actor, at=self.now)
         self._new_drives[id(machine)].append(drive)
         line = DriveLine(row=record.row, state=NEW, drive=drive)
@@ -110,8 +111,11 @@ class DrivePlan(Plan):
             row=record.row, state=UNCHANGED, drive=stored, last_set=self._last_sets.get(stored.pk)
         )
         changes = {name: value for name, value in given.items() if _differs(getattr(stored, name), value)}
+        is_belt_unread = "belt" in changes and identify_or_keep(changes["belt"], "")[2]
+        if says_unknown(changes.get("belt", "")) and "belt" not in self._surveyed[stored.pk]:
+            del changes["belt"]
         for name in self._surveyed[stored.pk] & changes.keys():
-            if changes[name] is None or (name == "belt" and identify_or_keep(changes[name], "")[2]):
+            if changes[name] is None or (name in ("belt", "belt_count") and is_belt_unread):
                 del changes[name]
                 wording = _("The %(field)s that was entered at the machine is kept.")
                 line.warnings.append(wording % {"field": field_label(name)})

@@ -50,7 +50,7 @@ UNITS = {
 ALL_UNITS = {spelling for units in UNITS.values() for spelling in units}
 
 _SHAPE = re.compile(r"([+-]?)\s*([0-9.,]+(?:[ '’][0-9]{3}[0-9.,]*)*)([eE][+-]?[0-9]{1,2})?(?![0-9])\s*(.*)")
-_FRACTION = re.compile(r"(?:([0-9]{1,4})[ -])?([0-9]{1,2})/(2|3|4|8|16|32)(?![0-9])\s*(.*)")
+_FRACTION = re.compile(r"(?:([0-9]{1,4})[ -])?([0-9]{1,2})/(2|3|4|5|6|8|10|12|16|20|32)(?![0-9])\s*(.*)")
 
 
 class Written(NamedTuple):
@@ -92,6 +92,13 @@ def read_number(text: str) -> Written:
         if values and (not unit or unit.rstrip(".") in ALL_UNITS):
             return Written(values, unit)
     raise CellError(_("Enter one number, such as 7.5, with or without a unit."))
+
+
+def with_columns_unit(text: str, unit: Unit) -> str:
+    """In a column of horsepower or inches, a bare 1/3 is a fraction."""
+    fraction = _FRACTION.fullmatch(text)
+    is_bare = fraction and not fraction[4] and unit in (US["_mm"], US["_kw"])
+    return f"{text} {unit.symbol}" if is_bare else text
 
 
 def _is_us_unit(spelling: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -10,32 +11,29 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from accounts.models import Site
-from drives.engineering import DriveError, band_or_belts, read_belt
+from drives.engineering import band_or_belts
 from drives.identifiers import fold
+from spreadsheets.importing.belt_columns import NAMES_BELTS, is_readable, means_no_belt, settle_columns
 from spreadsheets.importing.cells import Cell, Number, Row
 from spreadsheets.importing.dates import read_date
 from spreadsheets.importing.findings import CellError, Problem, Question
-from spreadsheets.importing.records import Record, drop_remarks, is_failed_formula
+from spreadsheets.importing.records import Record, drop_remarks
 from spreadsheets.importing.tables import Column, Table
 from spreadsheets.importing.vocabulary import Meaning, key_of
 
 BELTS, KRAFTBAND = "belts", "kraftband"
 OLDEST_BELTS_YEARS = 5
 LONGEST_CODE = 64
-# Keys of what lists put where there is no belt. A dash has the empty key.
-_NO_BELT = re.compile(
-    r"|0|na|ka|nan|null|none|no|nil|nein|keine?r?|ohne|entfaellt|notapplicable|dd|nobelts?|(?:kein|ohne)riemen"
-    r"|(?:na)?(?:direct|direkt|coupl|kupplung|gear|getriebe|chain|kette|ecm)[a-z]*"
-)
-_NAMES_BELTS = re.compile("belt|riemen")
-_NAMES_A_THING = re.compile("name|asset|equipment|unit|mark|tag|id$|code|bezeichnung|benennung|descri")
+_NAMES_A_THING = re.compile("name|asset|equipment|unit|mark|tag|id$|code|anlage|bezeichnung|benennung|descri")
+_NAMES_A_NUMBER = re.compile("(?:nr|no|nummer|number|id)$|mark|tag|code")
+_NAMES_A_PRODUCT = re.compile("serial|serien|model|part|manufact|herstell")
 # Our own template and export mean the belts by these.
 _OWN_DATE_HEADERS = ("fittedat", "fittedon")
 
 
 def adapt(table: Table) -> list[Row]:
     """Changes the table in place, and returns the rows that it left out for having no belt."""
-    _choose_between_rivals(table)
+    settle_columns(table)
     drop_remarks(table)
     left_out = _leave_out_beltless(table)
     _take_names_for_codes(table)
@@ -44,55 +42,11 @@ def adapt(table: Table) -> list[Row]:
     return left_out
 
 
-def _ignore(column: Column, table: Table, note: str) -> None:
-    column.meaning, column.is_explained = None, True
-    table.notes.append(note)
-
-
-def _choose_between_rivals(table: Table) -> None:
-    """Where two columns would hold one field, and one is plainly the better."""
-
-    def names_belts(column: Column) -> int:
-        return bool(_NAMES_BELTS.search(key_of(column.header)))
-
-    def readable_belts(column: Column) -> int:
-        return sum(_is_readable(str(cells[column.index])) for _number, cells in table.rows[:200])
-
-    def is_no_building(column: Column) -> int:
-        return key_of(column.header) != "building"
-
-    merits = {
-        "belt_count": names_belts,
-        "fitted_at": names_belts,
-        "belt": readable_belts,
-        "area": is_no_building,
-    }
-    for name, merit in merits.items():
-        rivals = [column for column, field in table.used if field.name == name]
-        ranks = [(column.is_chosen, merit(column)) for column in rivals] if len(rivals) > 1 else []
-        if not ranks or ranks.count(max(ranks)) > 1 or sum(column.is_chosen for column in rivals) > 1:
-            continue
-        best = rivals[ranks.index(max(ranks))]
-        wording = _("Column %(ignored)s was ignored, because column %(best)s gives the %(field)s.")
-        for column in rivals:
-            if column is not best:
-                facts = {"ignored": column, "best": best, "field": table.vocabulary.fields[name].label}
-                _ignore(column, table, wording % facts)
-
-
-def _is_readable(text: str) -> bool:
-    try:
-        read_belt(text)
-    except DriveError:
-        return False
-    return True
-
-
 def _leave_out_beltless(table: Table) -> list[Row]:
     belts, counts = table.column_of("belt"), table.column_of("belt_count")
     if belts is None or table.is_export:
         return []
-    beltless = {cell for cell in {cells[belts.index] for _n, cells in table.rows} if _means_no_belt(cell)}
+    beltless = {cell for cell in {cells[belts.index] for _n, cells in table.rows} if means_no_belt(cell)}
 
     def has_no_belt(cells: list[Cell]) -> bool:
         is_counted_as_none = counts and re.fullmatch("0(?:[.,]0+)?", str(cells[counts.index]))
@@ -110,29 +64,49 @@ def _leave_out_beltless(table: Table) -> list[Row]:
     return left_out
 
 
-def _means_no_belt(cell: Cell) -> bool:
-    text = str(cell)
-    # A question mark is a belt that nobody has looked at yet.
-    return "?" not in text[:1] and (is_failed_formula(text) or bool(_NO_BELT.fullmatch(key_of(text))))
-
-
 def _take_names_for_codes(table: Table) -> None:
     if table.column_of("code") or not table.column_of("belt"):
         return
     machines = table.column_of("machine")
     spare = [column for column in table.columns if not column.meaning and not column.is_chosen]
+    spare = [column for column in spare if not _NAMES_A_PRODUCT.search(key_of(column.header))]
     named = [column for column in spare if _NAMES_A_THING.search(key_of(column.header))]
+    named.sort(key=lambda column: not _NAMES_A_NUMBER.search(key_of(column.header)))
+    named += [machines] if machines and not machines.is_chosen else []
     # A column of bare numbers may only count the rows, and would name other drives after the next sorting.
-    worded = [column for column in spare if re.search(r"[^\W\d]", column.example)]
-    candidates = [*named, *([machines] if machines and not machines.is_chosen else []), *worded]
-    if column := next((each for each in candidates if _holds_unique_names(table, each)), None):
+    worded = [column for column in spare if re.search(r"[^\W\d]", column.example) and column not in named]
+    column = next((each for each in named if _are_unique_names(table.cells_of(each))), None)
+    if column is None and named and _join_to_codes(table, named[0], worded):
+        return
+    if column := column or next((each for each in worded if _are_unique_names(table.cells_of(each))), None):
         column.meaning = Meaning(table.vocabulary.fields["code"])
         wording = _("The file has no column of codes, so the names in column %(column)s serve as codes.")
         table.notes.append(wording % {"column": column})
 
 
-def _holds_unique_names(table: Table, column: Column) -> bool:
-    cells = [cells[column.index] for _number, cells in table.rows]
+def _join_to_codes(table: Table, units: Column, candidates: list[Column]) -> bool:
+    """A unit with several drives repeats its name, and another column tells them apart: AHU-1 Supply."""
+    names = [str(cell) for cell in table.cells_of(units)]
+    for column in candidates if all(names) else ():
+        parts = [str(cell) for cell in table.cells_of(column)]
+        codes = [
+            part if part.startswith(name) else f"{name} {part}".strip()
+            for name, part in zip(names, parts, strict=True)
+        ]
+        if _are_unique_names(codes):
+            table.fill(column, codes)
+            column.meaning = Meaning(table.vocabulary.fields["code"])
+            if not table.column_of("machine"):
+                units.meaning = Meaning(table.vocabulary.fields["machine"])
+            wording = _(
+                "The file has no column of codes, so columns %(first)s and %(second)s together give them."
+            )
+            table.notes.append(wording % {"first": units, "second": column})
+            return True
+    return False
+
+
+def _are_unique_names(cells: Sequence[Cell]) -> bool:
     if not all(isinstance(cell, str | Number) and 0 < len(str(cell)) <= LONGEST_CODE for cell in cells):
         return False
     return len({fold(str(cell)) for cell in cells}) == len(cells)
@@ -148,9 +122,7 @@ def _take_unknown_site_for_area(table: Table) -> None:
         return
     facts = {"column": column, "site": sites[0]}
     if table.column_of("area"):
-        _ignore(
-            column, table, _("Column %(column)s does not name the site %(site)s, and was ignored.") % facts
-        )
+        table.ignore(column, _("Column %(column)s does not name the site %(site)s, and was ignored.") % facts)
     else:
         column.meaning = Meaning(table.vocabulary.fields["area"])
         table.notes.append(
@@ -163,7 +135,7 @@ def _leave_out_old_dates(table: Table) -> None:
     if column is None or column.is_chosen:
         return
     header = key_of(column.header)
-    if _NAMES_BELTS.search(header) or header in _OWN_DATE_HEADERS:
+    if NAMES_BELTS.search(header) or header in _OWN_DATE_HEADERS:
         return
     limit = timezone.now().replace(tzinfo=None) - timedelta(days=365.25 * OLDEST_BELTS_YEARS)
     ages: Counter[bool] = Counter()
@@ -175,7 +147,7 @@ def _leave_out_old_dates(table: Table) -> None:
             "Column %(column)s was left out: most of its dates are over %(years)d years old, "
             "so they are probably the machines' and not the belts'."
         )
-        _ignore(column, table, wording % {"column": column, "years": OLDEST_BELTS_YEARS})
+        table.ignore(column, wording % {"column": column, "years": OLDEST_BELTS_YEARS})
 
 
 def _latest_reading(cell: Cell, epoch: datetime | None) -> datetime | None:
@@ -202,7 +174,7 @@ def settle_numbers_before_belts(table: Table, records: list[Record], answer: str
         if doubt is None or values.get("belt_family") == "own":
             continue
         if answer == KRAFTBAND or values.get("rib_count"):
-            values["belt"] = values["belt"] if _is_readable(values["belt"]) else doubt.kraftband
+            values["belt"] = values["belt"] if is_readable(values["belt"]) else doubt.kraftband
         elif answer == BELTS:
             values["belt"] = f"{doubt.count} x {doubt.single}"
         else:

@@ -19,14 +19,18 @@ from spreadsheets.importing.cells import Cell, Number, Uncalculated
 from spreadsheets.importing.conventions import Conventions, listed
 from spreadsheets.importing.dates import read_date, read_time
 from spreadsheets.importing.findings import CellError, Problem
-from spreadsheets.importing.numbers import read_number, unit_named
+from spreadsheets.importing.numbers import read_number, unit_named, with_columns_unit
 from spreadsheets.importing.tables import Column, Table
 from spreadsheets.importing.vocabulary import Field, key_of
 
 _NOTHING = {"-", "–", "—", "--", "null", "none"}
 _NOT_AVAILABLE = {"n/a", "n.a.", "k.a.", "k. a.", "?", "tbd", "unknown", "unbekannt"}
+# These may be names, but never numbers.
+_NO_NUMBER = {"na", "nan", "adj", "adj.", "adjustable", "var", "variable", "vfd", "fu"}
 # A maker's number for a pulley, such as 1VP44, AK74 or SPB 200-3.
-_PART_NUMBER = re.compile(r"(?:[0-9]{1,2}[-/ ]?)?[0-9]?[A-Za-z]{1,5}[- ]?[0-9][\w ./×-]{0,30}")
+_PART_NUMBER = re.compile(
+    r"(?!(?i:about|ca|etwa) )(?:[0-9]{1,2}[-/ ]?)?[0-9]?[A-Za-z]{1,5}[- ]?[0-9][\w ./×-]{0,30}"
+)
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x", "ja", "j", "wahr"), True),
     **dict.fromkeys(("false", "no", "n", "0", "nein", "falsch"), False),
@@ -115,15 +119,15 @@ def is_failed_formula(text: str) -> bool:
     return bool(_FAILED_FORMULA.fullmatch(text))
 
 
+def says_unknown(text: str) -> bool:
+    return fold(text) in _NOT_AVAILABLE
+
+
 def _unknown(cell: Cell, field: Field) -> _Unknown | None:
     if not isinstance(cell, str) or field.kind == "lines" or field.name == "belt":
         return None
     # NA may be a name.
-    if (
-        is_failed_formula(cell)
-        or fold(cell) in _NOT_AVAILABLE
-        or (fold(cell) == "na" and field.kind != "text")
-    ):
+    if is_failed_formula(cell) or says_unknown(cell) or (fold(cell) in _NO_NUMBER and field.kind != "text"):
         return _Unknown()
     if field.name.endswith(("_diameter_mm", "_teeth")) and _PART_NUMBER.fullmatch(cell):
         try:
@@ -204,7 +208,7 @@ def _number(cell: str | Number, field: Field, decimal: str, unit: Unit) -> float
     if isinstance(cell, Number):
         value, spelling = float(cell.value), cell.unit
     else:
-        values, spelling = read_number(cell)
+        values, spelling = read_number(with_columns_unit(cell, unit))
         value = values[decimal] if decimal in values else next(iter(values.values()))
     if not spelling:
         return unit.to_metric(value)

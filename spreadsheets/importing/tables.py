@@ -71,6 +71,17 @@ class Table:
     def used(self) -> list[tuple[Column, Field]]:
         return [(column, column.meaning.field) for column in self.columns if column.meaning]
 
+    def cells_of(self, column: Column) -> list[Cell]:
+        return [cells[column.index] for _number, cells in self.rows]
+
+    def fill(self, column: Column, texts: list[str]) -> None:
+        for (_number, cells), text in zip(self.rows, texts, strict=True):
+            cells[column.index] = text
+
+    def ignore(self, column: Column, note: str) -> None:
+        column.meaning, column.is_explained = None, True
+        self.notes.append(note)
+
     def note_ignored_columns(self) -> None:
         if ignored := [
             each for each in self.columns if each.example and not (each.meaning or each.is_explained)

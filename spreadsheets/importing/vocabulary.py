@@ -149,7 +149,7 @@ _DRIVE_HEADERS = {
     ),
     "belt_count": (
         "qty|quantity|belt qty|belt quantity|no of belts|qty of belts",
-        "anzahl|anzahl riemen|riemenanzahl|riemenzahl|anzahl der riemen|stück|stückzahl|menge",
+        "anzahl|anz|anzahl riemen|riemenanzahl|riemenzahl|anzahl der riemen|stück|stückzahl|menge",
     ),
     "belt_family": ("family", "riemenfamilie|baureihe"),
     "rib_count": ("ribs|total ribs", "rippen|rippen gesamt|rippenzahl|anzahl rippen"),
@@ -161,13 +161,13 @@ _DRIVE_HEADERS = {
     ),
     "driver_diameter_mm": (
         _each(_DRIVER, _PULLEY),
-        _each("motorscheibe|antriebsscheibe", "|durchmesser|diameter")
+        _each("motorscheibe|antriebsscheibe|scheibe motor", "|durchmesser|diameter")
         + "|"
         + _each("durchmesser|diameter", "motorscheibe|antriebsscheibe"),
     ),
     "driven_diameter_mm": (
         _each(_DRIVEN, _PULLEY),
-        _each("gegenscheibe|abtriebsscheibe", "|durchmesser|diameter")
+        _each("gegenscheibe|abtriebsscheibe|scheibe ventilator|scheibe maschine", "|durchmesser|diameter")
         + "|"
         + _each("durchmesser|diameter", "gegenscheibe|abtriebsscheibe"),
     ),
@@ -228,10 +228,11 @@ _CODE = Field(
 )
 _SITE = Field("site", _("site"), "text", "plant|facility", "werk|standort")
 
-_BELTS = "(?:(?:v|fan|drive|motor)?belts?|(?:keil|antriebs)?riemen)"
+_BELTS = "(?:(?:v|(?:supply)?fan|supply|drive|motor)?belts?|(?:keil|antriebs)?riemen)"
 _HOW_MANY = "(?:qty|quantity|count|amount|anzahl|menge|stueck|stk|(?:no|number|num)(?=of|belt))"
 _PER_UNIT = "(?:(?:per|pro|je)[a-z]+|each|ea|req|reqd|required|needed)?"
-_WHICH = "size|type|model|part|no|number|code|spec|info|and|typ|groesse|nr|bezeichnung"
+_WHICH = "size|type|model|part|no|number|code|spec|info|and|typ|groesse|nr|bezeichnung|1"
+_WHICH += "|profile?|section|length|laenge"
 _LAST = "(?:last|letzter|zuletzt)?"
 _FITTED = "(?:installed|install|installation|fitted|changed?|replaced|replacement|wechsel|gewechselt|einbau)"
 

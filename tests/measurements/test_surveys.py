@@ -134,7 +134,7 @@ def test_each_answer_improves_the_set_value(bare, technician):
 
 
 def test_technicians_correct_only_their_own_recent_entries(bare, technician, site, clock):
-    survey(bare, technician, driver_diameter_mm=1400)
+    survey(bare, technician, driver_diameter_mm=410)
     assert survey(bare, technician, driver_diameter_mm=140).driver_diameter_mm == 140
     with pytest.raises(PermissionDenied, match="Only a planner"):
         survey(bare, make_user("second", "technician", site), driver_diameter_mm=125)
@@ -150,7 +150,7 @@ def test_technicians_cannot_overrule_a_planners_data(drive, technician, values):
 
 
 def test_a_repeated_entry_does_not_undo_its_correction(bare, technician):
-    first = {"actor": technician, "drive": bare, "values": {"driver_diameter_mm": 1400}, "id": uuid4()}
+    first = {"actor": technician, "drive": bare, "values": {"driver_diameter_mm": 410}, "id": uuid4()}
     record_survey(**first)
     survey(bare, technician, driver_diameter_mm=140)
     assert record_survey(**first).driver_diameter_mm == 140
@@ -173,3 +173,13 @@ def test_the_api_lets_technicians_add_and_fill(machine, technician, api_as):
     filled = api.patch(address, {"driver_diameter_mm": 100}).json()
     assert (filled["missing"], filled["set_values"]["service"]["tension_n"]) == ([], 150)
     assert api.patch(address, {"code": "EF-10"}).status_code == api.delete(address).status_code == 403
+
+
+def test_a_pulley_that_the_belt_cannot_reach_round_is_refused(bare):
+    with pytest.raises(ValidationError, match="would not reach round"):
+        record_survey(actor=None, drive=bare, values={"driver_diameter_mm": 1484})
+
+
+def test_a_known_count_is_the_planners(bare, technician):
+    with pytest.raises(PermissionDenied):
+        record_survey(actor=technician, drive=bare, values={"belt_count": 3})

@@ -1,7 +1,7 @@
 // A surveyed drive's set value, as drives/engineering works it out. A test holds the two together.
 
 import { CONVERSIONS } from "./verdicts.js";
-import { Refusal, checked, parseNumber, rules } from "./wording.js";
+import { Refusal, checked, parseNumber, rules, say } from "./wording.js";
 
 const DIAMETERS = ["driver_diameter_mm", "driven_diameter_mm"];
 const SMALLEST_PULLEY_MM = 10;
@@ -19,7 +19,7 @@ export function valuesIn({ typed, units }, rim) {
   for (const [name, limits] of Object.entries(rules.survey.limits)) {
     const value = parseNumber(typed[name], name, units);
     if (value === null) continue;
-    if (name.endsWith("_teeth") && !Number.isInteger(value)) throw new Refusal("not_whole");
+    if (/_(teeth|count)$/.test(name) && !Number.isInteger(value)) throw new Refusal("not_whole");
     const isOutside = DIAMETERS.includes(name) && typed.diameter_kind === "outside";
     const field = typed.swapped && DIAMETERS.includes(name) ? DIAMETERS.find((other) => other !== name) : name;
     values[field] = checked(isOutside ? datumDiameter(value, rim) : value, name, limits);
@@ -49,6 +49,7 @@ function layOut({ length_mm: length, has_idlers: hasIdlers }, given, [driver, dr
   const layout = { span: given.span_mm };
   if (length && layout.span >= length / 2) throw new Refusal("span_too_long");
   const pulley = driver ?? driven;
+  if (length && !hasIdlers && DIAMETERS.some((name) => Math.PI * given[name] >= length)) throw new Refusal("belt_too_short");
   if (driver && driven && !hasIdlers && (length || given.centre_distance_mm)) {
     const touching = (driver + driven) / 2;
     if (given.centre_distance_mm <= touching || (length && length <= beltLength(driver, driven, touching))) throw new Refusal("belt_too_short");
@@ -59,6 +60,7 @@ function layOut({ length_mm: length, has_idlers: hasIdlers }, given, [driver, dr
     const centresWith = (other) => Math.hypot(layout.span, (other - pulley) / 2);
     const other = solve((each) => beltLength(pulley, each, centresWith(each)), length, 0, length / Math.PI);
     if (other >= SMALLEST_PULLEY_MM && centresWith(other) > (pulley + other) / 2) layout.ratio = Math.abs(other - pulley) / centresWith(other);
+    else layout.isDoubtful = !given.wrap_angle_deg;
   }
   if (given.wrap_angle_deg) layout.ratio = 2 * Math.cos((given.wrap_angle_deg * Math.PI) / 360);
   return layout;
@@ -121,21 +123,26 @@ function stillOpen(question, given, { layout, pulleys, result }) {
 
 /** The drive with the survey forms applied that the kept copy does not hold yet. Throws a Refusal for an impossible one. */
 export function surveyed(drive, forms) {
-  const { survey, mass_kg_per_m: mass } = drive;
-  if (!survey || !forms.length) return drive;
-  const given = Object.assign({}, survey.given, ...forms.map((form) => valuesIn(form, survey.rim_mm)));
+  if (!drive.survey || !forms.length) return drive;
+  const given = Object.assign({}, drive.survey.given, ...forms.map((form) => valuesIn(form, drive.survey.rim_mm)));
+  // The belts are counted only where one was assumed.
+  const survey = { ...drive.survey, strand_count: drive.survey.strand_count * (given.belt_count ?? 1) };
+  const mass = drive.mass_kg_per_m;
   const pulleys = ["driver", "driven"].map((end) =>
     survey.pitch_mm && given[`${end}_teeth`] ? (given[`${end}_teeth`] * survey.pitch_mm) / Math.PI : given[`${end}_diameter_mm`],
   );
   const layout = layOut(survey, given, pulleys);
   // Only the server reads belts, so a belt entered here has no set value until it has arrived.
-  const result = given.belt ? { service: null, initial: null } : tensions(drive, given, layout, pulleys);
+  const result = given.belt ? { service: null, initial: null } : tensions({ ...drive, survey }, given, layout, pulleys);
   const limit = result.service && shaftLimit(survey, given, layout);
   const byFrequency = layout.span && mass ? ["frequency"] : [];
   const methods = survey.is_wide && byFrequency.length ? [...byFrequency, "force"] : [...byFrequency, "gauge", "force"];
   const questions = given.belt ? [] : survey.questions.flatMap((question) => stillOpen(question, given, { layout, pulleys, result }));
   return {
     ...drive,
+    ...(given.belt_count && { belt_count: given.belt_count, belts: drive.belts.replace(/^1/, given.belt_count) }),
+    // The kept warnings were about the drive before these entries.
+    warnings: layout.isDoubtful ? [say("no_pulley_fits")] : [],
     span_mm: layout.span ?? null,
     service_tension_n: result.service,
     initial_tension_n: result.initial,

@@ -35,6 +35,8 @@ def test_a_whole_survey_arrives_with_each_reading_judged_by_its_own_set_value(ba
     phone.open(uri_of(bare).partition(":8000")[2])
     phone.shows("Missing: motor pulley.")
     enter(phone, Small_pulley="1608")
+    phone.shows("The belt is too short")
+    enter(phone, Small_pulley="608")
     phone.shows("No set value yet.")
     phone.press("Take the last entry back")
     enter(phone, Small_pulley="160.8")

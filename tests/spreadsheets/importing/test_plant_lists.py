@@ -146,3 +146,69 @@ def test_surveys_are_spread_area_by_area(run_import, options, weeks):
     }
     quarter = timedelta(weeks=weeks) / 4
     assert windows == {(f"Hall {hall}", "survey", hall * quarter, (hall + 1) * quarter) for hall in range(4)}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Tag,Qty,Belt Size,Belts\nA,1,B75,3\n", [("A", "B75", 3)]),
+        (
+            "Tag,Filter Size,Qty,Belt Size\nA,20x25x2,12,B75\nB,,0,4L210\n",
+            [("A", "B75", 1), ("B", "4L210", 1)],
+        ),
+        ("Tag,Filter Size,Qty,Belt Size,Qty\nA,20x25x2,12,B75,2\n", [("A", "B75", 2)]),
+        (
+            "Tag,Belt Type,Belt Size\nA,A,42\nB,BX,BX62\nC,N/A,\nD,B,75\n",
+            [("A", "A 42", 1), ("B", "BX62", 1), ("D", "B 75", 1)],
+        ),
+        ("Kennung;Riemenprofil;Riemenlänge;Anz.\nA;SPB;2500;3\n", [("A", "SPB 2500", 3)]),
+        (
+            "Unit,Drive,Supply Fan Belt\nA,Belt,2@B75\nB,Direct,\nC,V-belt,SPB 2500 3er Satz\n",
+            [("A", "B75", 2), ("C", "SPB 2500", 3)],
+        ),
+        (
+            "Unit,Serial Number,Fan,Belt\nAHU-1,X1,Supply,B75\nAHU-1,X2,Return,A42\n",
+            [("AHU-1 Return", "A42", 1), ("AHU-1 Supply", "B75", 1)],
+        ),
+        ("Bezeichnung;Anlagen-Nr.;Riemen\nZuluft;RLT-01;B75\n", [("RLT-01", "B75", 1)]),
+    ],
+)
+def test_columns_are_judged_by_what_they_hold(run_import, content, expected):
+    run_import(content)
+    found = [
+        (code, belt.replace(" ", ""), count) for code, belt, count in stored("code", "belt", "belt_count")
+    ]
+    assert found == [(code, belt.replace(" ", ""), count) for code, belt, count in expected]
+
+
+def test_more_ways_to_say_that_there_is_no_belt(run_import):
+    texts = ["No belt - direct drive", "not belt driven", "VFD direct", "Chain #50", "Lovejoy L095 coupling"]
+    texts += ["kein Keilriemen", "entf.", "nicht vorhanden", "direct replacement B75"]
+    run_import("Tag,Belt\n" + "".join(f"D{number},{text}\n" for number, text in enumerate(texts)))
+    assert stored("code") == [("D8",)]
+
+
+def test_fractions_of_a_horsepower(run_import):
+    run_import("Tag,Belt,Motor HP,Motor RPM\nA,A42,1/3,VFD\nB,A42,1/6 HP,NaN\n")
+    assert [kw for (kw,) in stored("power_kw")] == pytest.approx([0.7457 / 3, 0.7457 / 6], rel=1e-4)
+
+
+def test_a_dealers_part_number_gives_no_set_value(run_import):
+    run_import("Tag,Belt,Motor pulley (mm)\nA,Part 17-1250,140\nB,Dayton 1A095,100\nC,Dayton 4L360,76\n")
+    assert stored("has_set_value") == [(False,), (False,), (True,)]
+
+
+def test_an_unknown_belt_undoes_neither_a_survey_nor_an_earlier_import(run_import):
+    run_import("Tag,Belt,Qty\nA,TBD,1\nB,A42,1\n")
+    record_survey(actor=None, drive=Drive.objects.get(code="A"), values={"belt": "3 x B75"})
+    assert "2 unchanged" in run_import("Tag,Belt,Qty\nA,TBD,1\nB,TBD,1\n")
+
+
+@pytest.mark.parametrize(("count", "tension_n"), [(1, 589), (3, 222)])
+def test_the_survey_asks_for_a_count_that_the_list_lacks(run_import, portal_as, technician, count, tension_n):
+    run_import("Tag,Belt,Motor HP,Motor RPM,Motor sheave (in),Fan sheave (in)\nA,B75,15,1760,6,12\n")
+    portal, url = portal_as(technician), Drive.objects.get().get_absolute_url()
+    assert "holds only for one belt" in portal.get(url).text
+    page = portal.post(f"{url}survey/", {"token": "0" * 32, "belt_count": count}, follow=True)
+    assert page.context["values"]["service"]["tension_n"] == pytest.approx(tension_n, abs=1)
+    assert "Count the belts" not in page.text

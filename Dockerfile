@@ -7,7 +7,7 @@ RUN /opt/spanwise/bin/pip install --no-cache-dir --no-deps /source
 
 FROM python:3.11-slim-bookworm
 # A new volume takes its owner from the folder it is mounted on.
-RUN useradd --uid 10001 --create-home spanwise && install -d -o spanwise -g spanwise -m 700 /data
+RUN useradd --uid 10001 --create-home spanwise && install -d -o spanwise -g spanwise -m 700 /data /backups
 COPY --from=build /opt/spanwise /opt/spanwise
 ENV PATH=/opt/spanwise/bin:$PATH PYTHONUNBUFFERED=1 SPANWISE_DATA=/data
 USER spanwise

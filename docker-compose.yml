@@ -9,8 +9,11 @@ x-spanwise: &spanwise
   stop_grace_period: 30s
   volumes:
     - data:/data
+    - ${SPANWISE_BACKUP_FOLDER:-backups}:/backups
   environment:
     SPANWISE_DATA: /data
+    SPANWISE_BACKUP_DIR: /backups
+    SPANWISE_BACKUPS_KEPT: ${SPANWISE_BACKUPS_KEPT:-7}
     SPANWISE_BASE_URL: https://${SPANWISE_HOST:?run deploy/make-env}
     SPANWISE_SECRET_KEY: ${SPANWISE_SECRET_KEY:?run deploy/make-env}
     SPANWISE_BEHIND_PROXY: "true"
@@ -126,6 +129,7 @@ services:
     logging: *logging
 
 volumes:
+  backups:
   data:
   postgres:
   proxy:

@@ -6,7 +6,7 @@ A model may name fields to leave out in AUDIT_OMITS. Secrets are left out whatev
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
 from functools import cache, reduce
 from typing import Any
@@ -62,6 +62,17 @@ def entry(
         action = AuditAction.RETIRED if after["retired_at"] else AuditAction.RESTORED
     made = _entry(actor, row, action, before, after)
     return made if made.changes else None
+
+
+def change_entry(
+    *, actor: User | None, row: models.Model, former: models.Model, names: Collection[str]
+) -> AuditEntry | None:
+    """Like `entry` but quicker, where only those fields can differ. `former` is a copy from before."""
+    fields = _fields(row._meta.model)
+    before, after = (
+        {name: _plain(getattr(each, fields[name].attname)) for name in names} for each in (former, row)
+    )
+    return entry(actor=actor, row=row, before=before, after=after)
 
 
 def creation_entry(*, actor: User | None, row: models.Model) -> AuditEntry:

@@ -11,7 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import may_manage
-from accounts.models import Role, Site, Units, User, time_zone_names
+from accounts.models import Role, Site, Units, User, namesakes, time_zone_names
 from accounts.tokens import digest
 from common.forms import Form
 
@@ -59,7 +59,7 @@ class LoginForm(auth_forms.AuthenticationForm):
     def clean_username(self) -> str:
         """Phones capitalise the first letter."""
         typed: str = self.cleaned_data["username"]
-        return User.objects.filter(username__iexact=typed).values_list("username", flat=True).first() or typed
+        return next((user.username for user in namesakes(typed)), typed)
 
 
 class ResetForm(auth_forms.PasswordResetForm):

@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 from functools import cache, cached_property
 from typing import Any, ClassVar, NoReturn, Self, TypeVar
+from unicodedata import normalize
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.contrib.auth.models import AbstractUser
@@ -51,6 +52,14 @@ class User(AbstractUser):
     def __str__(self) -> str:
         return self.get_full_name() or self.username
 
+    def clean(self) -> None:
+        super().clean()
+        twins = namesakes(self.username)
+        # Twins that an earlier release let in keep their names.
+        is_unchanged = twins[:1] == [self] and twins[0].username == self.username
+        if not is_unchanged and any(twin != self for twin in twins):
+            raise ValidationError({"username": _("That username is taken.")})
+
     @cached_property
     def site_roles(self) -> dict[int, str]:
         return dict(self.memberships.values_list("site_id", "role"))
@@ -73,6 +82,16 @@ class User(AbstractUser):
 
     def has_role_anywhere(self, least: str) -> bool:
         return self.site_ids(least) != []
+
+
+def namesakes(username: str) -> list[User]:
+    """The users of that name in any letter case, the exact one first. SQLite folds only ASCII."""
+    wanted = normalize("NFKC", username).casefold()
+    names = User.objects.values_list("pk", "username")
+    found = User.objects.filter(
+        pk__in=[pk for pk, name in names if normalize("NFKC", name).casefold() == wanted]
+    )
+    return sorted(found, key=lambda user: user.username != username)
 
 
 class SiteQuerySet(models.QuerySet[Row]):

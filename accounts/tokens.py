@@ -2,15 +2,17 @@
 
 import hashlib
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.utils import timezone
 
 from accounts import audit
 from accounts.access import may_manage
 from accounts.models import ApiToken, SetupLink, User
+from common.busy import without_waiting
 
 # Recording every use would turn each read into a write.
 LAST_USED_PRECISION = timedelta(hours=1)
@@ -43,7 +45,8 @@ def user_for_token(secret: str) -> User | None:
         return None
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > LAST_USED_PRECISION:
-        ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+        with suppress(OperationalError), without_waiting():
+            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
     return token.user
 
 

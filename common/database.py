@@ -66,8 +66,7 @@ def migrate(*, upgrade: bool = True) -> None:
                 raise CommandError(
                     "The database is from an older version. Run `spanwise serve` to upgrade it."
                 )
-            if connection.vendor == "sqlite":
-                _back_up_before_upgrade(loader)
+            _back_up_before_upgrade(loader)
         call_command("migrate", interactive=False, verbosity=0)
 
 
@@ -79,7 +78,7 @@ def _outdated() -> MigrationLoader | None:
 
 
 def _back_up_before_upgrade(loader: MigrationLoader) -> None:
-    folder = settings.DATA_DIR / "backups"
+    folder = settings.BACKUP_DIR
     folder.mkdir(mode=0o700, exist_ok=True)
     schema = hashlib.sha256(repr(sorted(loader.applied_migrations)).encode()).hexdigest()[:8]
     newest = folder / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}-{schema}.zip"

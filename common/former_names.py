@@ -31,6 +31,8 @@ FORMER_NAMES = {
     "config.server": "operations.server",
     "config.server_processes": "operations.server_processes",
     "config.startup": "operations.startup",
+    "measurements.management": "operations.management",
+    "spreadsheets.bulk": "common.bulk",
     "portal.backup": "operations.backup",
     "portal.demo": "operations.demo",
     "portal.management": "operations.management",

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from django import forms
 from django.core import signing
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import OperationalError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, QueryDict
 
+from common import busy
 from common.errors import messages_by_field
 
 Result = TypeVar("Result")
@@ -46,7 +49,11 @@ class Form(forms.Form):
             return write(dict(self.cleaned_data))
         except ValidationError as error:
             self.show(error)
-            return None
+        except (OperationalError, OSError) as error:
+            if not (cause := busy.cause_of(error)):
+                raise
+            self.add_error(None, cause)
+        return None
 
     def show(self, error: ValidationError) -> None:
         for name, messages in messages_by_field(error).items():
@@ -117,6 +124,11 @@ def day_field(label: Any) -> forms.DateField:
         widget=forms.DateInput(attrs={"type": "date"}),
         validators=[MinValueValidator(date(1970, 1, 1)), MaxValueValidator(date(2999, 12, 31))],
     )
+
+
+def request_id_field() -> forms.UUIDField:
+    """Sending a form twice then stores it once."""
+    return forms.UUIDField(widget=forms.HiddenInput, initial=uuid4, required=False)
 
 
 def posted(request: HttpRequest) -> QueryDict | None:

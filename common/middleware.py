@@ -110,8 +110,10 @@ def restore_scheme(get_response: Handler) -> Handler:
 
 
 def _address(text: str) -> IPv4Address | IPv6Address | None:
+    # Some proxies add the port: 192.0.2.1:51234, or [2001:db8::1]:51234.
+    text = re.sub(r"^\[(.+)\](?::[0-9]+)?$|^([0-9.]+):[0-9]+$", r"\1\2", text.strip())
     try:
-        address = ip_address(text.strip().partition("%")[0])
+        address = ip_address(text.partition("%")[0])
     except ValueError:
         return None
     return getattr(address, "ipv4_mapped", None) or address

@@ -2,6 +2,7 @@
 
 import os
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -9,6 +10,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from common import folders
+from common.service_urls import mail_settings, with_quoted_login
 
 env = environ.Env()
 
@@ -64,6 +66,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "common.middleware.refuse_bad_requests",
     "common.rate_limit.RateLimit",
+    "common.busy.AnswerWhenBusy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -118,7 +121,7 @@ WHITENOISE_USE_FINDERS = True
 
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": env.db_url_config(os.environ["DATABASE_URL"])}
+    DATABASES = {"default": env.db_url_config(with_quoted_login(os.environ["DATABASE_URL"], "DATABASE_URL"))}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "spanwise.sqlite3"}}
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
@@ -137,7 +140,7 @@ else:
 # In files, so that every server process counts against the same limits, with or without Redis.
 CACHES = {
     "default": {
-        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "BACKEND": "common.cache.ForgivingFileCache",
         "LOCATION": DATA_DIR / "cache",
     }
 }
@@ -170,15 +173,15 @@ USE_TZ = True
 
 MAIL_IS_SET_UP = bool(os.environ.get("EMAIL_URL"))
 if MAIL_IS_SET_UP:
-    if urlsplit(os.environ["EMAIL_URL"]).scheme not in ("smtp", "smtps", "smtp+tls", "smtp+ssl"):
-        raise ImproperlyConfigured("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://")
-    vars().update(env.email_url_config(os.environ["EMAIL_URL"]))
+    vars().update(mail_settings(os.environ["EMAIL_URL"]))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or f"Spanwise <spanwise@{_base.hostname}>"
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = with_quoted_login(os.environ.get("REDIS_URL", ""), "REDIS_URL")
 SWEEP_SECONDS = env.float("SPANWISE_SWEEP_SECONDS", default=5)
 OUTBOX_LEASE_SECONDS = env.float("SPANWISE_LEASE_SECONDS", default=120)
+BACKUP_DIR = Path(os.environ.get("SPANWISE_BACKUP_DIR") or DATA_DIR / "backups").expanduser()
+BACKUPS_KEPT = env.int("SPANWISE_BACKUPS_KEPT", default=7)
 WEBHOOKS_MAY_REACH_LOOPBACK = env.bool("SPANWISE_WEBHOOK_LOOPBACK", default=False)
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_TASK_ALWAYS_EAGER = not REDIS_URL
@@ -204,6 +207,7 @@ CELERY_BEAT_SCHEDULE = {
         ("measurements", "sweep"),
         ("measurements", "deliver_webhooks"),
         ("measurements", "catch_up"),
+        ("operations", "back_up_daily"),
         ("spreadsheets", "run_imports"),
     )
 }

@@ -12,6 +12,7 @@ from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
 from drives.engineering import NO_BASIS, DriveInputs
 from drives.shifts import hours_per_week, validate_shifts
+from drives.voiding import Voiding
 
 # What a drive stores of the calculation's inputs; the hours of running are the machine's.
 INPUT_FIELDS = tuple(field.name for field in fields(DriveInputs) if field.name != "hours_per_day")
@@ -223,7 +224,15 @@ class RemovalReason(models.TextChoices):
     OTHER = "other", _("Other")
 
 
-class BeltSet(models.Model):
+class _Valid(models.Manager["BeltSet"]):
+    def get_queryset(self) -> "models.QuerySet[BeltSet]":
+        return super().get_queryset().filter(voided_at=None)
+
+
+ValidBeltSets = _Valid.from_queryset(SiteQuerySet)
+
+
+class BeltSet(Voiding):
     """The belts that were on a drive from one fitting to the next."""
 
     SITE_PATH: ClassVar = "drive__site_id"
@@ -242,16 +251,38 @@ class BeltSet(models.Model):
     run_in_checks = models.BooleanField(default=True)
     removed_at = models.DateTimeField(null=True, blank=True)
     removal_reason = models.CharField(max_length=16, choices=RemovalReason, blank=True)
+    request_id = models.UUIDField(null=True, blank=True, unique=True, editable=False)
+    # Empty for an import's, and for those of the first release.
+    recorded_at = models.DateTimeField(null=True, blank=True, editable=False)
+    # The window of the survey that this fitting replaced, which a void brings back.
+    survey_opens_at = models.DateTimeField(null=True, blank=True, editable=False)
+    survey_due_at = models.DateTimeField(null=True, blank=True, editable=False)
 
-    objects = SiteQuerySet["BeltSet"].as_manager()
+    # A void set was never on the drive, so only the record shows it.
+    objects: ClassVar[Any] = ValidBeltSets()
+    with_voided = SiteQuerySet["BeltSet"].as_manager()
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["drive", "fitted_at"], name="one_fitting_at_a_time"),
             models.UniqueConstraint(
-                fields=["drive"], condition=models.Q(removed_at=None), name="one_set_fitted"
+                fields=["drive", "fitted_at"],
+                condition=models.Q(voided_at=None),
+                name="one_valid_fitting_at_a_time",
+            ),
+            models.UniqueConstraint(
+                fields=["drive"],
+                condition=models.Q(removed_at=None, voided_at=None),
+                name="one_valid_set_fitted",
             ),
         ]
+        indexes = [models.Index(fields=["drive", "fitted_at"])]
 
     def __str__(self) -> str:
         return f"{self.belt_count} × {self.belt}"
+
+    @property
+    def author_id(self) -> int | None:
+        return self.fitted_by_id
+
+    def matches(self, revision: Revision) -> bool:
+        return str(self) == revision.belts

@@ -40,11 +40,14 @@ def reconcile_alerts(drive: Drive, *, of_fitted_set: Iterable[Reading] | None = 
             alert.reading = reading
             alert.save()
     for kind, reading in wanted.items():
-        # A reading that is the newest again, as after a void, reopens its alert: nobody is told twice.
+        # A reading that is the newest again, as after a void, reopens its alert.
         alert = resolved.get((kind, reading.pk)) or Alert(
             drive=drive, kind=kind, reading=reading, raised_at=reading.measured_at
         )
+        if alert.pk:
+            outbox.let_occasions_recur(alert.messages.all())
         alert.status, alert.resolved_at = AlertStatus.OPEN, None
+        alert.acknowledged_at = alert.acknowledged_by = None
         alert.escalate_at = now + timedelta(hours=drive.site.escalate_after_h)
         alert.save()
         notices.announce_alert(alert)

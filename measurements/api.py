@@ -1,4 +1,5 @@
 import django_filters
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
@@ -11,7 +12,7 @@ from drives.models import BeltSet, Drive
 from drives.viewsets import IdFilter, SearchFilter, TimeFilter, VisibleViewSet, validated
 from measurements import serializers
 from measurements.alerts import acknowledge_alert
-from measurements.fitting import amend_belt_set, fit_belts
+from measurements.fitting import amend_belt_set, fit_belts, fitting_with_id, void_fitting
 from measurements.models import Alert, Check, Reading
 from measurements.postponing import postpone_check
 from measurements.readings import record_visit, void_reading
@@ -46,6 +47,7 @@ class AlertFilter(RecordFilter):
 
 class BeltSetFilter(RecordFilter):
     fitted = django_filters.BooleanFilter("removed_at", "isnull")
+    voided = django_filters.BooleanFilter("voided_at", "isnull", exclude=True, label="Left out, it is false.")
 
 
 class ReadingViewSet(VisibleViewSet):
@@ -93,21 +95,42 @@ class VisitView(APIView):
 
 
 class FittingView(APIView):
-    @extend_schema(request=serializers.FittingSerializer, responses={201: serializers.BeltSetSerializer})
+    @extend_schema(
+        request=serializers.FittingSerializer,
+        responses=dict.fromkeys((200, 201), serializers.BeltSetSerializer),
+    )
     def post(self, request: Request, pk: int) -> Response:
         """Records new belts, cancels the old set's checks and opens the new set's."""
         user = user_of(request)
         drive = get_object_or_404(Drive.objects.visible_to(user), pk=pk)
-        belt_set = fit_belts(
-            actor=user, drive=drive, **validated(serializers.FittingSerializer(data=request.data))
-        )
-        return Response(serializers.BeltSetSerializer(belt_set).data, 201)
+        data = validated(serializers.FittingSerializer(data=request.data))
+        is_retry = fitting_with_id(data.get("request_id")) is not None
+        belt_set = fit_belts(actor=user, drive=drive, **data)
+        return Response(serializers.BeltSetSerializer(belt_set).data, 200 if is_retry else 201)
 
 
 class BeltSetViewSet(VisibleViewSet):
-    queryset = BeltSet.objects.all()
+    queryset = BeltSet.with_voided.all()
     serializer_class = serializers.BeltSetSerializer
     filterset_class = BeltSetFilter
+
+    def get_queryset(self) -> QuerySet[BeltSet]:
+        """Programs that know nothing of voids must not take a void set for a real one."""
+        sets: QuerySet[BeltSet] = super().get_queryset()
+        return (
+            sets.filter(voided_at=None)
+            if self.action == "list" and not self.request.GET.get("voided")
+            else sets
+        )
+
+    @extend_schema(request=serializers.ReasonSerializer)
+    @action(detail=True, methods=["post"])
+    def void(self, request: Request, pk: str) -> Response:
+        """Undoes a fitting. The earlier set, its checks and alerts, and the stock come back."""
+        belt_set, data = self.get_object(), validated(serializers.ReasonSerializer(data=request.data))
+        return Response(
+            self.get_serializer(void_fitting(actor=user_of(request), belt_set=belt_set, **data)).data
+        )
 
     def partial_update(self, request: Request, pk: str) -> Response:
         """Corrects a fitting. Setting `removed_at` retires the set."""

@@ -1,4 +1,13 @@
+from measurements.methods import SCALES
 from measurements.models import Method, Reading, Verdict
+
+
+def _covers_fewer_belts(reading: Reading, fault: Reading | None) -> bool:
+    """Leaving the bad belt out of a list mends nothing."""
+    if fault is None:
+        return False
+    count, before = (len(each.values.get(SCALES[each.method].belts_field, ())) for each in (reading, fault))
+    return 0 < count < before and count < fault.revision.inputs["belt_count"]
 
 
 class Faults:
@@ -16,7 +25,7 @@ class Faults:
             self._by_slip[is_slip] = reading
         elif is_slip:
             self._by_slip.pop(True, None)
-        else:
+        elif not _covers_fewer_belts(reading, self._by_slip.get(False)):
             self._by_slip.clear()
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -13,13 +14,15 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, User
+from common import retries
 from drives.models import BeltSet, Drive
 from drives.register import assign, locked_drive
 from measurements.alerts import reconcile_alerts
 from measurements.clock import require_past
+from measurements.models import CheckKind, CheckStatus
 from measurements.readings import require_in_service
-from measurements.scheduling import reschedule, reschedule_survey
-from measurements.store.stock import take_set
+from measurements.scheduling import cancel_checks, reschedule, reschedule_survey
+from measurements.store.stock import return_set, take_set
 
 
 def needs_run_in(drive: Drive) -> bool:
@@ -38,6 +41,7 @@ def fit_belts(
     used: bool = False,
     removal_reason: str = "",
     from_stock: bool | None = None,
+    request_id: UUID | None = None,
 ) -> BeltSet:
     """Records a fitting and opens its checks. One dated before the present set only fills in history.
 
@@ -45,6 +49,12 @@ def fit_belts(
     """
     drive = locked_drive(drive.pk)
     require_role(actor, Role.TECHNICIAN, drive.site_id)
+
+    def is_same(stored: BeltSet) -> bool:
+        return (stored.drive_id, stored.used) == (drive.pk, used) and fitted_at in (None, stored.fitted_at)
+
+    if stored := retries.stored_before(fitting_with_id(request_id), is_same, "request_id"):
+        return stored
     require_in_service(drive)
     fitted_at = fitted_at or timezone.now()
     require_past(fitted_at, "fitted_at")
@@ -66,13 +76,47 @@ def fit_belts(
         used=used,
         run_in_checks=needs_run_in(drive),
         removed_at=following.fitted_at if following else None,
+        request_id=request_id,
+        recorded_at=timezone.now(),
     )
-    _store(drive, belt_set)
+    if survey := drive.checks.filter(kind=CheckKind.SURVEY, status=CheckStatus.OPEN).first():
+        belt_set.survey_opens_at, belt_set.survey_due_at = survey.opens_at, survey.due_at
+    belt_set.clean_fields(exclude=["drive", "fitted_by"])
+    retries.insert(belt_set, "request_id")
+    reschedule(drive, belt_set)
     if not used and from_stock is not False and (from_stock or following is None):
         take_set(actor=actor, drive=drive, belt_set=belt_set, required=bool(from_stock))
     reschedule_survey(drive)
     reconcile_alerts(drive)
     return belt_set
+
+
+def fitting_with_id(request_id: UUID | None) -> BeltSet | None:
+    return BeltSet.with_voided.filter(request_id=request_id).first() if request_id else None
+
+
+@transaction.atomic
+def void_fitting(*, actor: User | None, belt_set: BeltSet, reason: str) -> BeltSet:
+    """As if it had never been recorded: the earlier belts, their checks and alerts, and the stock come back."""
+    drive = locked_drive(belt_set.drive_id)
+    if not belt_set.void(actor=actor, site_id=drive.site_id, reason=reason):
+        return belt_set
+    cancel_checks(belt_set.checks.all())
+    return_set(actor=actor, belt_set=belt_set)
+    if replaced := drive.belt_sets.filter(removed_at=belt_set.fitted_at).first():
+        replaced.removed_at, replaced.removal_reason = belt_set.removed_at, belt_set.removal_reason
+        _store(drive, replaced)
+    elif belt_set.survey_opens_at and belt_set.survey_due_at:
+        reschedule_survey(drive, window=(belt_set.survey_opens_at, belt_set.survey_due_at))
+    reschedule_survey(drive)
+    reconcile_alerts(drive)
+    return belt_set
+
+
+def name_belts_as_the_drive_does(drive: Drive) -> None:
+    """For when the drive's data was put right, and its belts are the same ones."""
+    named = {"belt": drive.revision.set_values["belt"], "belt_count": drive.belt_count}
+    drive.belt_sets.filter(removed_at=None).update(**named)
 
 
 @transaction.atomic
@@ -81,6 +125,8 @@ def amend_belt_set(*, actor: User | None, belt_set: BeltSet, changes: Mapping[st
     drive = locked_drive(belt_set.drive_id)
     require_role(actor, Role.TECHNICIAN, drive.site_id)
     history = list(drive.belt_sets.order_by("fitted_at"))
+    if belt_set not in history:
+        raise ValidationError(_("This fitting is void."))
     index = history.index(belt_set)
     belt_set, previous = history[index], history[index - 1] if index else None
     snapshots = [(each, audit.snapshot(each)) for each in (previous, belt_set) if each]

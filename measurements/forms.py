@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from common.forms import Form, LocalTimeField
+from common.forms import Form, LocalTimeField, request_id_field
 from drives.fields import QuantityField, fields_for
 from drives.models import BeltSet, RemovalReason
 from measurements.methods import Layout, Scale
@@ -149,6 +149,7 @@ def _removal_reason(label: Any) -> forms.Field:
 
 
 class FittingForm(Form):
+    request_id = request_id_field()
     fitted_at = LocalTimeField(label=_("Fitted at"), required=False, help_text=_("Empty means now."))
 
     def __init__(self, *args: Any, replaces: BeltSet | None, in_stock: str, **kwargs: Any) -> None:
@@ -175,12 +176,20 @@ class BeltSetForm(Form):
         super().__init__(*args, **kwargs)
         self.fields |= fields_for(BeltSet, ("maker", "used", "notes"))
         self.initial |= {name: getattr(belt_set, name) for name in self.fields}
+        self.revision = belt_set.drive.revision
+        if not belt_set.removed_at and not belt_set.matches(self.revision):
+            label = _("These belts are really %(belts)s") % {"belts": self.revision.belts}
+            self.fields["is_as_in_data"] = forms.BooleanField(label=label, required=False)
 
     def changes(self) -> dict[str, Any]:
         """The form shows whole minutes, so a time that was left alone must keep its seconds."""
-        return {
-            name: value for name, value in self.cleaned_data.items() if value != _shown(self.initial[name])
-        }
+        typed, belts = dict(self.cleaned_data), {}
+        if typed.pop("is_as_in_data", False):
+            belts = {
+                "belt": self.revision.set_values["belt"],
+                "belt_count": self.revision.inputs["belt_count"],
+            }
+        return belts | {name: value for name, value in typed.items() if value != _shown(self.initial[name])}
 
 
 def _shown(value: Any) -> Any:

@@ -13,16 +13,19 @@ from uuid import uuid4
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet, TextField, Value
+from django.db.models.functions import Cast, Concat
 from django.utils import timezone
 
 from accounts.access import require_role
 from accounts.models import Role, User
-from measurements.models import Message, MessageStatus
+from measurements.models import CheckStatus, Message, MessageStatus
 
 FIRST_RETRY = timedelta(seconds=5)
 LONGEST_RETRY = timedelta(minutes=15)
 RECORDING_ATTEMPTS = 30
+IN_TROUBLE = Q(status=MessageStatus.FAILED) | (Q(status=MessageStatus.PENDING) & ~Q(last_error=""))
+_PAST = "#"
 
 
 def enqueue(messages: Sequence[Message]) -> None:
@@ -39,13 +42,31 @@ def withdraw(messages: QuerySet[Message]) -> None:
     messages.filter(status=MessageStatus.PENDING, webhook=None).update(status=MessageStatus.WITHDRAWN)
 
 
+def let_occasions_recur(messages: QuerySet[Message]) -> None:
+    """These stay in the log, but no longer count as having told their recipients."""
+    own_occasion = Concat("occasion", Value(_PAST), Cast("pk", TextField()), output_field=TextField())
+    messages.exclude(occasion__contains=_PAST).update(occasion=own_occasion)
+
+
 def retry(*, actor: User | None, message: Message) -> None:
     require_role(actor, Role.ADMIN, message.site_id)
-    # A row that is claimed is being sent right now.
-    stuck = Message.objects.filter(
-        pk=message.pk, status__in=(MessageStatus.FAILED, MessageStatus.PENDING), claim=None
+    _try_again(
+        Message.objects.filter(pk=message.pk, status__in=(MessageStatus.FAILED, MessageStatus.PENDING))
     )
-    stuck.update(status=MessageStatus.PENDING, next_attempt_at=timezone.now(), attempts=0)
+
+
+def retry_all(*, actor: User | None) -> int:
+    return _try_again(Message.objects.visible_to(actor, Role.ADMIN).filter(IN_TROUBLE))
+
+
+def _try_again(messages: QuerySet[Message]) -> int:
+    # A row that is claimed is being sent right now.
+    stuck = messages.filter(claim=None)
+    is_settled = Q(alert__resolved_at__isnull=False) | Q(
+        due_check__status__in=set(CheckStatus) - {CheckStatus.OPEN}
+    )
+    stuck.filter(is_settled, webhook=None).update(status=MessageStatus.WITHDRAWN)
+    return stuck.update(status=MessageStatus.PENDING, next_attempt_at=timezone.now(), attempts=0)
 
 
 def ready() -> QuerySet[Message]:

@@ -44,17 +44,18 @@ def plan_checks(
     waiting = [opened(kind, 1, fitted_at) for kind in (*kinds, CheckKind.PERIODIC)]
     closed: list[PlannedCheck] = []
     for visit in _left_within_band(readings):
-        reached = [index for index, check in enumerate(waiting) if check.opens_at <= visit.measured_at]
+        reached = [check for check in waiting if check.opens_at <= visit.measured_at]
         if not reached:
             continue
-        periodic = waiting[-1]
-        *missed, done = waiting[: reached[-1] + 1]
-        for check in (*missed, done):
+        for check in reached:
             check.status, check.closed_at = CheckStatus.MISSED, visit.measured_at
-            closed.append(check)
+        done, periodic = reached[-1], waiting[-1]
         done.status, done.reading_id = CheckStatus.DONE, visit.pk
+        closed += reached
+        # On a stopped machine the periodic check can open before the run-in check, which stays owed.
+        unopened = [check for check in waiting[:-1] if check.status == CheckStatus.OPEN]
         sequence = periodic.sequence + 1 if done is periodic else periodic.sequence
-        waiting = [*waiting[reached[-1] + 1 : -1], opened(CheckKind.PERIODIC, sequence, visit.measured_at)]
+        waiting = [*unopened, opened(CheckKind.PERIODIC, sequence, visit.measured_at)]
     return closed + waiting
 
 

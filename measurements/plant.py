@@ -5,25 +5,28 @@ In `changes`, the key `retired` retires a row or brings it back.
 
 from collections.abc import Mapping
 from datetime import datetime
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import require_global_admin, require_role
 from accounts.models import AuditEntry, Role, Site, User
+from accounts.policy import POLICY_FIELDS
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from drives.register import assign, default_site, locked_drive, prepare_machine, store_drive
 from drives.search import search_keys
-from measurements.alerts import reconcile_alerts
-from measurements.fitting import needs_run_in
-from measurements.models import CheckKind, CheckStatus
-from measurements.scheduling import check_window, reschedule, reschedule_bush_checks, reschedule_survey
+from measurements.following import bring_records_in_step as bring_records_in_step
+from measurements.following import follow, follow_now_or_later, refusal_for
+from measurements.messaging.duties import follow_area, hand_over
+from measurements.scheduling import reschedule_survey
 
 
 @transaction.atomic
@@ -42,7 +45,9 @@ def save_site(*, actor: User | None, site: Site | None, changes: Mapping[str, An
     if site.retired_at and site.machines.filter(retired_at=None).exists():
         raise ValidationError({"retired": _("Retire or move this site's machines first.")})
     if entry and set(entry.changes) - {"name", "retired_at", "escalate_after_h"}:
-        _follow(site.drives.filter(retired_at=None), actor=actor)
+        _require_policy_to_fit(site)
+        in_service = site.drives.filter(retired_at=None).order_by("pk")
+        follow_now_or_later(list(in_service.values_list("pk", flat=True)), actor=actor)
     return site
 
 
@@ -54,7 +59,7 @@ def save_machine(*, actor: User | None, machine: Machine | None, changes: Mappin
         machine = Machine.objects.select_for_update(no_key=True).get(pk=machine.pk)
     require_role(actor, Role.PLANNER, machine.site_id)
     before = audit.snapshot(machine) if machine.pk else None
-    retired_at = machine.retired_at
+    retired_at, site_id, area = machine.retired_at, machine.site_id, machine.area
     _apply(machine, changes)
     require_role(actor, Role.PLANNER, machine.site_id)
     prepare_machine(machine)
@@ -63,7 +68,11 @@ def save_machine(*, actor: User | None, machine: Machine | None, changes: Mappin
     if machine.retired_at != retired_at:
         # Its drives go and come back with it; those retired on their own stay so.
         _retire_drives(machine.drives.filter(retired_at=retired_at), machine.retired_at, actor=actor)
-    _follow(machine.drives.all(), actor=actor)
+    has_moved = before is not None and (site_id, area) != (machine.site_id, machine.area)
+    for drive_id in list(machine.drives.order_by("pk").values_list("pk", flat=True)):
+        follow(drive_id, actor=actor, has_moved=has_moved)
+    if has_moved:
+        follow_area(actor=actor, site_id=site_id, area=area, to_site=machine.site, to_area=machine.area)
     return machine
 
 
@@ -88,16 +97,24 @@ def save_drive(
         reschedule_survey(drive)
     else:
         bring_records_in_step(drive)
+    if before and before["machine"] != drive.machine_id:
+        hand_over(drive, actor=actor)
     return drive
 
 
 @transaction.atomic
 def machine_named(
-    *, actor: User | None, site: Site, name: str, area: str, least: Role = Role.PLANNER
+    *,
+    actor: User | None,
+    site: Site,
+    name: str,
+    area: str,
+    least: Role = Role.PLANNER,
+    like: Machine | None = None,
 ) -> Machine:
     """The site's machine of that name. An empty area matches a unique name.
 
-    If there is none, it is created, which takes the role `least`.
+    If there is none, it is created, which takes the role `least`. It runs the hours of `like`.
     """
     candidates = site.machines.filter(retired_at=None, search_text__startswith=search_keys(name)[0]).order_by(
         "pk"
@@ -108,6 +125,8 @@ def machine_named(
             return machine
     require_role(actor, least, site.pk)
     machine = Machine(site=site, name=name, area=area)
+    if like:
+        machine.hours_per_day, machine.shifts = like.hours_per_day, like.shifts
     prepare_machine(machine)
     machine.save()
     audit.record(actor=actor, row=machine, before=None)
@@ -130,37 +149,13 @@ def _retire_drives(drives: QuerySet[Drive], retired_at: datetime | None, *, acto
     AuditEntry.objects.bulk_create(filter(None, entries))
 
 
-def _follow(drives: QuerySet[Drive], *, actor: User | None) -> None:
-    """Brings drives in line with a change to their machine or site."""
-    for drive_id in list(drives.order_by("pk").values_list("pk", flat=True)):
-        drive = locked_drive(drive_id)
-        before = audit.snapshot(drive)
+def _require_policy_to_fit(site: Site) -> None:
+    """Only a drive with an interval of its own can clash with its site's."""
+    has_own = reduce(
+        or_, (Q(**{f"{name}__isnull": False}) for name in POLICY_FIELDS if "tolerance" not in name)
+    )
+    for drive in site.drives.filter(has_own, retired_at=None).only("code", "site", *POLICY_FIELDS):
         try:
-            store_drive(drive, actor=actor)
+            drive.policy.validate()
         except ValidationError as error:
-            causes = {"code": drive.code, "cause": " ".join(error.messages)}
-            raise ValidationError(_("This does not work for drive %(code)s: %(cause)s") % causes) from error
-        audit.record(actor=actor, row=drive, before=before)
-        bring_records_in_step(drive)
-
-
-def bring_records_in_step(drive: Drive) -> None:
-    readings = None
-    if belt_set := drive.belt_sets.filter(removed_at=None).first():
-        wanted = needs_run_in(drive)
-        if wanted != belt_set.run_in_checks and _is_running_in(drive, belt_set.fitted_at, wanted=wanted):
-            belt_set.run_in_checks = wanted
-            belt_set.save()
-        readings = reschedule(drive, belt_set)
-    else:
-        reschedule_survey(drive)
-    reschedule_bush_checks(drive)
-    reconcile_alerts(drive, of_fitted_set=readings)
-
-
-def _is_running_in(drive: Drive, fitted_at: datetime, *, wanted: bool) -> bool:
-    """Whether a new rule on run-in checks can still apply: not once they are over, nor once one is done."""
-    if wanted:
-        return timezone.now() < check_window(drive, CheckKind.FIRST_DAY, fitted_at)[1]
-    closed = (CheckStatus.DONE, CheckStatus.MISSED)
-    return not drive.checks.filter(belt_set__fitted_at=fitted_at, status__in=closed).exists()
+            raise refusal_for(drive, error) from error

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.utils.translation import gettext as _
+
 from drives.models import BeltSet, Drive, Revision
 from drives.units import number_text, quantity_text
 from measurements.bands import Band, band_for, band_to_set, is_being_fitted
@@ -23,11 +25,11 @@ class Setting:
 
     @property
     def number(self) -> str:
-        return self.scale.number(self.band.target_n)
+        return "–" if self.band.is_empty else self.scale.number(self.band.target_n)
 
     @property
     def text(self) -> str:
-        return self.scale.text(self.band.target_n)
+        return self.scale.target_text(self.band)
 
     @property
     def band_text(self) -> str:
@@ -45,7 +47,7 @@ class Setting:
 
     @property
     def tension_text(self) -> str:
-        return quantity_text(self.band.target_n, "tension_n")
+        return quantity_text(None if self.band.is_empty else self.band.target_n, "tension_n")
 
     @property
     def instruction(self) -> str:
@@ -89,6 +91,14 @@ def service_setting(revision: Revision, scale: Scale) -> Setting:
     )
 
 
+def other_belts_text(fitted: BeltSet | None, revision: Revision) -> str:
+    """Empty while the belts on the drive are those that its set values are for."""
+    if fitted is None or fitted.matches(revision):
+        return ""
+    wording = _("The belts recorded on the drive are %(fitted)s, but its set values are for %(belts)s.")
+    return wording % {"fitted": fitted, "belts": revision.belts}
+
+
 class ShownReading:
     def __init__(self, reading: Reading, *, may_void: bool = False) -> None:
         self.reading, self.may_void = reading, may_void
@@ -109,9 +119,9 @@ class ShownReading:
 
     @property
     def to_set(self) -> Band:
-        if self.reading.stage == Stage.AS_LEFT:
-            return self.setting.band
-        return band_to_set(self.reading.revision, at_fitting=False)
+        in_service, band = band_to_set(self.reading.revision, at_fitting=False), self.setting.band
+        is_of_a_fitting = self.reading.stage == Stage.AS_LEFT and band.target_n != in_service.target_n
+        return band if is_of_a_fitting else in_service
 
     @property
     def detail(self) -> str:

@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
+from operator import attrgetter
 from typing import Any
 from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, User
+from common import retries
 from drives.models import BeltSet, Drive
 from drives.register import locked_drive
 from measurements.alerts import reconcile_alerts
@@ -53,18 +56,15 @@ def record_visit(*, actor: User | None, drive: Drive, entries: Sequence[Entry]) 
     belt_sets: set[BeltSet | None] = set()
     # As found first, because a reading as left may rest on it.
     for index, entry in sorted(enumerate(entries), key=lambda each: each[1].stage):
-        if entry.id in earlier:
-            readings[index] = _same_as(earlier[entry.id], drive, entry)
+        if stored := retries.stored_before(earlier.get(entry.id), partial(_is_same, drive, entry)):
+            readings[index] = stored
             continue
         require_in_service(drive)
         measured_at = entry.measured_at or now
         belt_set = belt_set_at(drive, measured_at)
         belt_sets.add(belt_set)
         readings[index] = judge(drive, belt_set, entry, measured_at=measured_at, actor=actor)
-        try:
-            readings[index].save(force_insert=True)
-        except IntegrityError:
-            raise _id_in_use() from None
+        retries.insert(readings[index])
     replayed = {belt_set.removed_at: reschedule(drive, belt_set) for belt_set in belt_sets if belt_set}
     if None in belt_sets:
         reschedule_survey(drive)
@@ -117,19 +117,18 @@ def judge(
 def found_in_order_n(readings: Iterable[Reading], belt_set: BeltSet | None, moment: datetime) -> float:
     """The tightest belt of this visit's newest reading as found. 0 if there is none, or it was not OK."""
     since = max(moment - VISIT_LENGTH, belt_set.fitted_at) if belt_set else moment - VISIT_LENGTH
-    found = [
-        each
-        for each in readings
-        if each.stage == Stage.AS_FOUND
-        and each.method != Method.SLIP
-        and not each.voided_at
-        and since <= each.measured_at <= moment
-    ]
-    newest = max(found, key=lambda each: (each.measured_at, each.recorded_at), default=None)
-    if newest is None or newest.verdict != Verdict.OK:
-        return 0
-    scale = scale_for(newest.revision.set_values, newest.method, newest.values)
-    return max(scale.belt_tensions_n(newest.values), default=newest.tension_n or 0)
+    visit = [each for each in readings if since <= each.measured_at <= moment and not each.voided_at]
+    found_n = 0.0
+    for reading in sorted(visit, key=attrgetter(*Reading.ORDER)):
+        if reading.method == Method.SLIP:
+            continue
+        scale = scale_for(reading.revision.set_values, reading.method, reading.values)
+        tightest_n = max(scale.belt_tensions_n(reading.values), default=reading.tension_n or 0)
+        if reading.stage == Stage.AS_LEFT:  # belts that were slackened may not be tightened back
+            found_n = min(found_n, tightest_n)
+        else:
+            found_n = tightest_n if reading.verdict == Verdict.OK else 0
+    return found_n
 
 
 @transaction.atomic
@@ -149,17 +148,8 @@ def require_in_service(drive: Drive) -> None:
         raise ValidationError({"drive": _("This drive is retired.")})
 
 
-def _same_as(stored: Reading, drive: Drive, entry: Entry) -> Reading:
-    """Answering a different reading with the stored one would lose it without a word."""
+def _is_same(drive: Drive, entry: Entry, stored: Reading) -> bool:
     if (stored.drive_id, stored.stage, stored.method) != (drive.pk, entry.stage, entry.method):
-        raise _id_in_use()
-    if (
-        scale_for(stored.revision.set_values, entry.method, entry.values).measure(entry.values).values
-        != stored.values
-    ):
-        raise _id_in_use()
-    return stored
-
-
-def _id_in_use() -> ValidationError:
-    return ValidationError({"id": _("A different reading already has this id.")})
+        return False
+    scale = scale_for(stored.revision.set_values, entry.method, entry.values)
+    return bool(scale.measure(entry.values).values == stored.values)

@@ -9,7 +9,7 @@ from drives.engineering.installation import BUSH_RECHECK_DUE_H, BUSH_RECHECK_OPE
 from drives.models import BeltSet, Drive
 from measurements import outbox
 from measurements.bands import band_for
-from measurements.clock import after_months, after_running
+from measurements.clock import UNTIL_RUNNING, after_months, after_running
 from measurements.forecast import SETTLING, Forecast, forecast
 from measurements.models import Check, CheckKind, Checklist, ChecklistKind, CheckStatus, Message, Reading
 from measurements.planning import PlannedCheck, Window, plan_checks, plan_survey
@@ -58,7 +58,7 @@ def _window_of(
     if check is None or check.pk is None or check.anchor_at != anchor_at:
         return check_window(drive, kind, anchor_at)
     # A new policy moves open checks only: what was on time stays on time.
-    if check.status in (CheckStatus.DONE, CheckStatus.MISSED):
+    if check.status in (CheckStatus.DONE, CheckStatus.MISSED) and check.opens_at < UNTIL_RUNNING:
         return check.opens_at, check.due_at
     opens_at, due_at = check_window(drive, kind, anchor_at)
     if check.moved_opens_at:  # brought forward
@@ -80,8 +80,11 @@ def reschedule(drive: Drive, belt_set: BeltSet) -> list[Reading]:
     return readings
 
 
-def reschedule_survey(drive: Drive) -> None:
-    """The checks of a drive while no belt set is recorded on it: before its first fitting, or after a removal."""
+def reschedule_survey(drive: Drive, *, window: tuple[datetime, datetime] | None = None) -> None:
+    """The checks of a drive while no belt set is recorded on it: before its first fitting, or after a removal.
+
+    `window` is for a survey that has to be made anew.
+    """
     last_set = drive.belt_sets.order_by("fitted_at").last()
     checks = drive.checks.filter(belt_set=None, checklist=None)
     if last_set:
@@ -94,7 +97,7 @@ def reschedule_survey(drive: Drive) -> None:
     readings = drive.readings.filter(voided_at=None).order_by(*Reading.ORDER)
     if last_set:
         readings = readings.filter(measured_at__gte=last_set.removed_at)
-    survey = _survey_window(drive, stored.get((CheckKind.SURVEY, 1)))
+    survey = _survey_window(drive, stored.get((CheckKind.SURVEY, 1)), window)
     plan = plan_survey(survey=survey, readings=list(readings), window=_windows(drive, stored))
     _store_plan(drive, None, plan, stored, list(readings))
 
@@ -107,13 +110,15 @@ def reschedule_fitted_set(drive: Drive) -> None:
         reschedule_survey(drive)
 
 
-def _survey_window(drive: Drive, stored: Check | None) -> PlannedCheck:
+def _survey_window(
+    drive: Drive, stored: Check | None, window: tuple[datetime, datetime] | None
+) -> PlannedCheck:
     """A survey keeps the window that it was given, unless its drive has been out of service since."""
     if stored and (drive.retired_at or stored.status != CheckStatus.CANCELLED):
         due_at = stored.moved_due_at or stored.due_at
         return PlannedCheck(CheckKind.SURVEY, 1, stored.anchor_at, stored.opens_at, due_at)
     now = timezone.now()
-    return PlannedCheck(CheckKind.SURVEY, 1, now, now, now + timedelta(weeks=SURVEY_WEEKS))
+    return PlannedCheck(CheckKind.SURVEY, 1, now, *(window or (now, now + timedelta(weeks=SURVEY_WEEKS))))
 
 
 def _give_way_to_fitting(checks: Iterable[Check], fitted_at: datetime) -> None:
@@ -151,7 +156,11 @@ def _store_plan(
             planned.status, planned.closed_at = CheckStatus.CANCELLED, ended_at
         check = stored.pop((planned.kind, planned.sequence), None)
         _store(check or Check(drive=drive, belt_set=belt_set), planned)
-    for check in stored.values():
+    cancel_checks(stored.values())
+
+
+def cancel_checks(checks: Iterable[Check]) -> None:
+    for check in checks:
         if check.status != CheckStatus.CANCELLED:
             _cancel(check, timezone.now())
 
@@ -215,6 +224,8 @@ def _store(check: Check, planned: PlannedCheck) -> None:
         return
     if not is_new and check.anchor_at != planned.anchor_at:
         check.moved_opens_at, check.moved_due_at, check.move_reason = None, None, ""
+        check.is_for_new_set_value = False
+    is_reopened = not is_new and check.status != planned.status == CheckStatus.OPEN
     for name, value in values.items():
         setattr(check, name, value)
     check.notify_at = check.opens_at if check.status == CheckStatus.OPEN else None
@@ -222,3 +233,5 @@ def _store(check: Check, planned: PlannedCheck) -> None:
     if not is_new:
         # What waits to be sent names a window that no longer holds; the next sweep writes what is still true.
         outbox.withdraw(Message.objects.filter(due_check=check))
+    if is_reopened:
+        outbox.let_occasions_recur(Message.objects.filter(due_check=check))

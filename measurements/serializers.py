@@ -105,6 +105,9 @@ class PostponementSerializer(ReasonSerializer):
 
 
 class FittingSerializer(Careful):
+    request_id = serializers.UUIDField(
+        required=False, help_text="Made by the client, so that a retry is harmless."
+    )
     fitted_at = OffsetTimeField(required=False)
     maker = serializers.CharField(required=False, allow_blank=True, max_length=80)
     notes = serializers.CharField(required=False, allow_blank=True, max_length=4000)
@@ -124,8 +127,8 @@ class BeltSetSerializer(serializers.ModelSerializer):
     class Meta:
         model = BeltSet
         fields = ["id", "drive", "belt", "belt_count", "fitted_by", "fitted_at", "maker", "notes"]
-        fields += ["used", "removed_at", "removal_reason"]
-        read_only_fields = fields[:5]
+        fields += ["used", "removed_at", "removal_reason", "voided_at", "void_reason"]
+        read_only_fields = [*fields[:5], "voided_at", "void_reason"]
         validators: list[Any] = []
 
 

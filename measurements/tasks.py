@@ -3,8 +3,8 @@
 from celery import shared_task
 from django.utils import timezone
 
-from measurements import corrections
-from measurements.messaging import health, mail, notices, webhooks
+from measurements import corrections, following
+from measurements.messaging import duties, health, mail, notices, webhooks
 
 # A scheduled task then hands over to the next, so that the heartbeat and new reminders never wait long.
 TURN_SECONDS = 30
@@ -13,6 +13,7 @@ TURN_SECONDS = 30
 @shared_task
 def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
     health.beat()
+    duties.follow_staff()
     now = timezone.now()
     checks = notices.announce_due_checks(now)
     notices.escalate_alerts(now)
@@ -21,6 +22,8 @@ def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
 
 @shared_task
 def catch_up(seconds: float | None = TURN_SECONDS) -> int:
+    """Stored drives follow changes to many of them at once, and a new release's rules."""
+    following.work_off_follow_ups(seconds)
     return corrections.catch_up(seconds)
 
 

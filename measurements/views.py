@@ -12,10 +12,11 @@ from accounts.access import user_of
 from accounts.models import Role
 from common.forms import posted
 from common.pagination import page_of
+from drives.models import BeltSet
 from drives.pages import drive_for
 from measurements.alerts import acknowledge_alert
 from measurements.clock import check_time
-from measurements.fitting import amend_belt_set, fit_belts
+from measurements.fitting import amend_belt_set, fit_belts, void_fitting
 from measurements.forms import BeltSetForm, FittingForm, PostponeForm, ReasonForm
 from measurements.models import Reading
 from measurements.postponing import postpone_check
@@ -48,6 +49,27 @@ def belt_set_edit(request: HttpRequest, pk: int, belt_set_id: int) -> HttpRespon
         messages.success(request, _("Saved."))
         return redirect(drive)
     return render(request, "form_page.html", {"form": form, "title": str(belt_set), "parent": drive})
+
+
+def belt_set_void(request: HttpRequest, pk: int, belt_set_id: int) -> HttpResponse:
+    drive = drive_for(request, pk, Role.TECHNICIAN)
+    belt_set = get_object_or_404(BeltSet.with_voided, drive=drive, pk=belt_set_id)
+    if not belt_set.may_be_voided_by(user_of(request), drive.site_id):
+        raise PermissionDenied
+    form = ReasonForm(posted(request))
+    if form.attempt(lambda data: void_fitting(actor=user_of(request), belt_set=belt_set, **data)):
+        messages.success(request, _("The fitting is void."))
+        return redirect(drive)
+    context = {
+        "form": form,
+        "parent": drive,
+        "title": _("Void the fitting of %(belts)s") % {"belts": belt_set},
+        "lead": _(
+            "The earlier belts come back with their checks and alerts, and the new ones return to the store."
+        ),
+        "action": _("Void fitting"),
+    }
+    return render(request, "form_page.html", context)
 
 
 def void(request: HttpRequest, pk: int, reading_id: UUID) -> HttpResponse:

@@ -4,6 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
@@ -56,7 +57,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "navigation": links,
         "demo": settings.DEMO,
         "mail_is_set_up": settings.MAIL_IS_SET_UP,
-        "health": recent_health,
+        "health": SimpleLazyObject(recent_health),
         "administers_somewhere": Role.ADMIN in roles,
         "records_somewhere": Role.TECHNICIAN in roles,
         "plans_somewhere": Role.PLANNER in roles,

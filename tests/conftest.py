@@ -109,6 +109,6 @@ def portal(portal_as, admin):
 def mail(settings, smtp):
     """The SMTP server, with the product set up to use it."""
     settings.MAIL_IS_SET_UP = True
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_BACKEND = "common.smtp.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", smtp.port
     return smtp

@@ -25,6 +25,7 @@ class Plant:
             "EMAIL_URL": f"smtp://{LOOPBACK}:{smtp_port}",
             # The sweep is timed by itself.
             "SPANWISE_SWEEP_SECONDS": "3600",
+            "SPANWISE_BACKUPS_KEPT": "0",
             # Never reached, but every request pays for being counted.
             "SPANWISE_RATE_LIMIT": "1000000",
         }

@@ -28,13 +28,18 @@ def band_on_pulley(setup: Setup) -> Band | None:
     return next((band for band in bands_for(setup) if band.above_mm < small_mm <= band.up_to_mm), None)
 
 
+def usual_bands_for(setup: Setup) -> list[Band]:
+    """A kraftband's rib takes those of the single belt, though only to tell whether it is lightly loaded."""
+    name = setup.profile.name
+    return _bands().get((setup.family.slug, name.removeprefix("H") if setup.belt.is_kraftband else name), [])
+
+
 def usual_tension_n(setup: Setup) -> float | None:
     """The table's service value. A pulley beyond the table takes at least that of its last row."""
-    bands = bands_for(setup)
-    if setup.small_mm and bands and setup.small_mm > bands[-1].up_to_mm:
+    bands, small_mm = usual_bands_for(setup), setup.small_mm or 0
+    if bands and small_mm > bands[-1].up_to_mm:
         return bands[-1].service_n
-    band = band_on_pulley(setup)
-    return band.service_n if band else None
+    return next((band.service_n for band in bands if band.above_mm < small_mm <= band.up_to_mm), None)
 
 
 def guideline_band(setup: Setup, warnings: list[Notice]) -> Band:

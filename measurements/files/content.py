@@ -1,6 +1,7 @@
 """What an upload is, judged by its bytes, and the smaller copies that pages show of a photo."""
 
 import re
+import threading
 import unicodedata
 from dataclasses import dataclass
 from io import BytesIO
@@ -18,6 +19,9 @@ MAX_MEGAPIXELS = 65
 MAX_STEM_LENGTH = 100
 PREVIEW_PX = 1280
 THUMBNAIL_PX = 192
+STRIP_PIXELS = 500_000
+# A photo at the limit takes 260 MB while it is decoded.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,9 @@ def _copies(data: bytes, kind: FileType) -> dict[str, bytes]:
             # So far only the header is read.
             if photo.width * photo.height > MAX_MEGAPIXELS * 1_000_000:
                 raise too_large
-            preview = _preview_of(photo)
+            with _ONE_AT_A_TIME:
+                preview = _preview_of(photo)
+                photo.close()
     except ValidationError:
         raise
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
@@ -107,17 +113,29 @@ def _preview_of(photo: "Image") -> "Image":
     photo.draft(None, (PREVIEW_PX, PREVIEW_PX))
     photo.load()
     turn = _upright_turn(photo)
-    if photo.mode.startswith("I"):
-        # Converting 16-bit grey would clip it to white.
-        photo = photo.point(lambda value: value / 256).convert("L")
-    if photo.mode not in ("RGB", "RGBA", "L") or "transparency" in photo.info:
-        photo = photo.convert("RGBA")
+    photo = _reduced(photo)
     photo.thumbnail((PREVIEW_PX, PREVIEW_PX))
     small = (photo if turn is None else photo.transpose(Image.Transpose[turn])).convert("RGBA")
     # A new image takes the pixels alone, so no location or other metadata comes along.
     preview = Image.new("RGB", small.size, "white")
     preview.paste(small, mask=small)
     return preview
+
+
+def _reduced(photo: "Image") -> "Image":
+    """In strips, because each step on the whole of a large photo would take its memory once more."""
+    from PIL import Image
+
+    factor = max(1, max(photo.size) // PREVIEW_PX)
+    reduced = Image.new("RGBA", (-(-photo.width // factor), -(-photo.height // factor)))
+    rows = factor * max(1, STRIP_PIXELS // (photo.width * factor))
+    for top in range(0, photo.height, rows):
+        strip = photo.crop((0, top, photo.width, min(top + rows, photo.height)))
+        if strip.mode.startswith("I"):
+            # Converting 16-bit grey would clip it to white.
+            strip = strip.point(lambda value: value / 256).convert("L")
+        reduced.paste(strip.convert("RGBA").reduce(factor), (0, top // factor))
+    return reduced
 
 
 def _upright_turn(photo: "Image") -> str | None:

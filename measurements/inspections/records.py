@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, User
+from common import retries
 from drives.engineering.installation import taper_bushes
 from drives.engineering.troubleshooting import SYMPTOMS
 from drives.models import BeltSet, Drive, Revision
@@ -53,9 +54,15 @@ def record_checklist(
     moment = performed_at or timezone.now()
     require_past(moment, "performed_at")
     items = _judge(kind, answers, revision_at(drive, moment))
-    if id and (stored := Checklist.objects.filter(pk=id).first()):
+
+    def is_same(stored: Checklist) -> bool:
         before = (stored.drive_id, stored.kind, stored.notes, _answers_in(stored.items))
-        _require_same(stored, performed_at, before == (drive.pk, kind, notes, _answers_in(items)))
+        return before == (drive.pk, kind, notes, _answers_in(items)) and performed_at in (
+            None,
+            stored.performed_at,
+        )
+
+    if id and (stored := retries.stored_before(Checklist.objects.filter(pk=id).first(), is_same)):
         return stored, False
     require_in_service(drive)
     checklist = Checklist(
@@ -70,7 +77,7 @@ def record_checklist(
     )
     if kind == ChecklistKind.BUSH_RECHECK and not checklist.bushes_worked_on:
         raise ValidationError(_("Answer for at least one taper bush."))
-    _insert(checklist)
+    retries.insert(checklist)
     reschedule_bush_checks(drive)
     return checklist, True
 
@@ -100,12 +107,16 @@ def record_finding(
     moment = performed_at or timezone.now()
     require_past(moment, "performed_at")
     content = {"drive_id": drive.pk, "symptom": symptom, "cause": cause, "action": action, "notes": notes}
-    if id and (stored := Finding.objects.filter(pk=id).first()):
-        _require_same(stored, performed_at, content == {name: getattr(stored, name) for name in content})
+
+    def is_same(stored: Finding) -> bool:
+        before = {name: getattr(stored, name) for name in content}
+        return before == content and performed_at in (None, stored.performed_at)
+
+    if id and (stored := retries.stored_before(Finding.objects.filter(pk=id).first(), is_same)):
         return stored, False
     require_in_service(drive)
     finding = Finding(id=id or uuid4(), performed_at=moment, recorded_by=actor, **content)
-    _insert(finding)
+    retries.insert(finding)
     return finding, True
 
 
@@ -180,20 +191,3 @@ def _overall(kind: str, items: list[dict[str, Any]]) -> Outcome:
 
 def _answers_in(items: list[dict[str, Any]]) -> list[tuple[Any, ...]]:
     return [(item["name"], item["value"], item["bush"] and item["bush"]["size"]) for item in items]
-
-
-def _require_same(stored: Checklist | Finding, performed_at: datetime | None, same_content: bool) -> None:
-    """Answering a different record with the stored one would lose it without a word."""
-    if not same_content or performed_at not in (None, stored.performed_at):
-        raise _id_in_use()
-
-
-def _insert(record: Checklist | Finding) -> None:
-    try:
-        record.save(force_insert=True)
-    except IntegrityError:
-        raise _id_in_use() from None
-
-
-def _id_in_use() -> ValidationError:
-    return ValidationError({"id": _("A different record already has this id.")})

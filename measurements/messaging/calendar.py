@@ -15,7 +15,7 @@ MOST_EVENTS = 1000
 
 
 def calendar_of(user: User) -> bytes:
-    from icalendar import Calendar, Event  # few workers ever need it
+    from icalendar import Calendar, Event, Timezone  # few workers ever need it
 
     calendar = Calendar({"prodid": "-//Spanwise//Checks//EN", "version": "2.0", "x-wr-calname": "Spanwise"})
     checks = Check.objects.visible_to(user).filter(status=CheckStatus.OPEN, due_at__lt=UNTIL_RUNNING)
@@ -40,4 +40,6 @@ def calendar_of(user: User) -> bytes:
         event.add("dtstart", day if check.is_routine else check.opens_at)
         event.add("dtend", day + timedelta(days=1) if check.is_routine else check.due_at)
         calendar.add_component(event)
+    if not calendar.subcomponents:  # RFC 5545 asks for at least one
+        calendar.add_component(Timezone.from_tzid("UTC"))
     return bytes(calendar.to_ical())

@@ -9,7 +9,7 @@ from common.forms import Form
 from drives.fields import fields_for
 from drives.identifiers import fold
 from drives.models import Drive
-from measurements.models import NotificationSettings, Occasion, Webhook
+from measurements.models import Assignment, NotificationSettings, Occasion, Webhook
 
 
 class SettingsForm(Form):
@@ -28,7 +28,12 @@ class AssignmentForm(Form):
     def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.site = site
-        areas = site.machines.exclude(area="").order_by("area").values_list("area", "area").distinct()
+        # With those that have lost their machines, so that their assignments can be taken away.
+        assigned = Assignment.objects.filter(site=site).values_list("area", flat=True)
+        areas = [
+            (area, area)
+            for area in sorted({*site.machines.values_list("area", flat=True).distinct(), *assigned} - {""})
+        ]
         self.fields["area"] = forms.ChoiceField(label=_("Area"), choices=[("", "–"), *areas], required=False)
         self.fields["drive"] = forms.CharField(label=_("Or one drive's code"), max_length=64, required=False)
         self.fields["user"] = forms.ModelChoiceField(

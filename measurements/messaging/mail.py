@@ -12,6 +12,7 @@ from uuid import NAMESPACE_OID, uuid4, uuid5
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.mail import EmailMultiAlternatives, get_connection
+from django.core.mail.message import sanitize_address
 from django.db import Error as DatabaseError
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -21,6 +22,7 @@ from accounts.models import Role, Site, User
 from measurements import outbox
 from measurements.messaging import wording
 from measurements.messaging.digest import digest_time_from
+from measurements.messaging.refusals import refusal_in
 from measurements.models import Attachment, Message, MessageStatus, Occasion
 
 logger = logging.getLogger(__name__)
@@ -82,8 +84,9 @@ def _deliver(claim: outbox.Claim, server: Any) -> int:
     if barred := [
         each
         for each in messages
-        if not (recipient.is_active and recipient.has_role(Role.VIEWER, each.site_id))
+        if each.drive_has_moved or not (recipient.is_active and recipient.has_role(Role.VIEWER, each.site_id))
     ]:
+        outbox.let_occasions_recur(claim.only(barred).rows)
         claim.only(barred).close(MessageStatus.UNMAILED)
         barred_ids = {each.pk for each in barred}
         messages = [each for each in messages if each.pk not in barred_ids]
@@ -100,7 +103,9 @@ def _deliver(claim: outbox.Claim, server: Any) -> int:
     for parts in mails:
         try:
             sent += _send(parts, recipient, notices_claim if parts is notices else claim.only(parts), server)
-        except OSError as error:
+        except DatabaseError:
+            raise
+        except Exception as error:  # whatever keeps mail from going out must show
             claim.retry_later(error, max(each.attempts for each in messages))
             raise _ServerAwayError from error
     return sent
@@ -123,7 +128,7 @@ def _held_until(recipient: User, notice: Message) -> datetime | None:
 
 
 def _send(parts: Sequence[Message], recipient: User, claim: outbox.Claim, server: Any) -> bool:
-    """Raises OSError if the server takes no mail at all; what concerns this mail alone is recorded on it."""
+    """Raises if the server takes no mail at all; what concerns this mail alone is recorded on it."""
     attempts = max(part.attempts for part in parts)
     if not (parts[0].outside_address or recipient.email):
         claim.close(MessageStatus.UNMAILED)
@@ -136,6 +141,7 @@ def _send(parts: Sequence[Message], recipient: User, claim: outbox.Claim, server
         logger.exception("Message %s cannot be written", parts[0].pk)
         claim.retry_later(error, attempts)
         return False
+    sanitize_address(mail.from_email, "utf-8")  # a sender that cannot be written is no fault of this mail
     server.open()
     try:
         server.send_messages([mail])
@@ -145,14 +151,13 @@ def _send(parts: Sequence[Message], recipient: User, claim: outbox.Claim, server
         smtplib.SMTPSenderRefused,
         ValueError,
     ) as error:
-        # 552 is about this mail's size. Any other refusal of the sender holds for every mail.
-        if isinstance(error, smtplib.SMTPSenderRefused) and error.smtp_code != 552:
-            raise
-        code, reason = _refusal(error)
-        if code >= 500:
-            claim.close(MessageStatus.FAILED, reason)
+        refusal = refusal_in(error)
+        if refusal.is_final:
+            claim.close(MessageStatus.FAILED, refusal.text)
+        elif isinstance(error, smtplib.SMTPSenderRefused):
+            raise OSError(refusal.text) from error
         else:
-            claim.retry_later(OSError(reason), attempts)
+            claim.retry_later(OSError(refusal.text), attempts)
         return False
     claim.sent()
     if mail.attachments:
@@ -182,14 +187,3 @@ def _compose(parts: Sequence[Message], recipient: User) -> EmailMultiAlternative
     for attachment in first.attachments.all() if first.kind == Occasion.OTHER else ():
         mail.attach(attachment.name, bytes(attachment.content), attachment.content_type)
     return mail
-
-
-def _refusal(error: Exception) -> tuple[int, str]:
-    answer: bytes | str
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, answer = next(iter(error.recipients.values()))
-    elif isinstance(error, smtplib.SMTPResponseException):
-        code, answer = error.smtp_code, error.smtp_error
-    else:  # an address that cannot be written
-        return 553, str(error)
-    return code, f"{code} {answer.decode(errors='replace') if isinstance(answer, bytes) else answer}"

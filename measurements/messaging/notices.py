@@ -3,22 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from itertools import islice
 
 from django.db import transaction
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from accounts.models import User
+from common.bulk import batches, update
+from common.turns import give_way
 from drives.models import Drive
 from measurements import outbox
 from measurements.messaging.digest import digest_time_from
 from measurements.messaging.recipients import Staff, is_mailed
 from measurements.messaging.webhooks import event_body
-from measurements.models import Alert, AlertStatus, Check, Message, MessageStatus, Occasion
+from measurements.models import Alert, AlertStatus, Check, CheckStatus, Message, MessageStatus, Occasion
 
 DUE_SOON = timedelta(days=7)
-# All that is due appears in one transaction, so that its recipients get one summary.
-CHECKS_AT_ONCE = 20_000
+# As many as one transaction announces without keeping readings waiting.
+AT_ONCE = 1000
+# A stage that now begins this long after it was told has come anew. Less is a meter correcting its guess.
+MOVED_LATER = timedelta(minutes=30)
 
 
 class _Batch:
@@ -26,6 +30,8 @@ class _Batch:
         self._only = only
         self.messages: list[Message] = []
         self._staff: dict[int, Staff] = {}
+        # By occasion, since when it holds.
+        self._since: dict[str, datetime] = {}
 
     def staff(self, about: Check | Alert) -> Staff:
         return self._staff.setdefault(about.drive.site_id, Staff(about.drive.site, self._only))
@@ -36,10 +42,14 @@ class _Batch:
         kind: str,
         about: Check | Alert,
         key: str = "",
+        since: datetime | None = None,
         digest_from: datetime | None = None,
     ) -> None:
         drive = about.drive
-        row = {"kind": kind, "occasion": f"{kind}:{about.pk}:{key}", "site_id": drive.site_id, "drive": drive}
+        occasion = f"{kind}:{about.pk}:{key}"
+        if since:
+            self._since[occasion] = since
+        row = {"kind": kind, "occasion": occasion, "site_id": drive.site_id, "drive": drive}
         row["due_check" if isinstance(about, Check) else "alert"] = about
         for person in set(people):
             message = Message(recipient=person, in_digest=digest_from is not None, **row)
@@ -52,59 +62,90 @@ class _Batch:
             if kind in webhook.events:
                 self.messages.append(Message(webhook=webhook, text=event_body(kind, about), **row))
 
+    def tell_of_alert(self, alert: Alert) -> None:
+        staff = self.staff(alert)
+        self.tell(staff.planners + staff.assigned_to(alert.drive), Occasion.ALERT, alert)
+
+    def store(self) -> None:
+        for some in batches(self._since):
+            told = Message.objects.filter(occasion__in=some).values_list("pk", "occasion", "created_at")
+            too_early = [
+                pk for pk, occasion, told_at in told if told_at + MOVED_LATER < self._since[occasion]
+            ]
+            for ids in batches(too_early):
+                outbox.let_occasions_recur(Message.objects.filter(pk__in=ids))
+        outbox.enqueue(self.messages)
+
 
 def announce_alert(alert: Alert) -> None:
     batch = _Batch(only=alert.drive)
-    staff = batch.staff(alert)
-    batch.tell(staff.planners + staff.assigned_to(alert.drive), Occasion.ALERT, alert)
-    outbox.enqueue(batch.messages)
+    batch.tell_of_alert(alert)
+    batch.store()
+
+
+def announce_again(drives: QuerySet[Drive]) -> None:
+    """Whoever has become responsible for these is told what is open. The others know it already."""
+    now = timezone.now()
+    checks = Check.objects.filter(drive__in=drives, status=CheckStatus.OPEN, opens_at__lte=now)
+    checks.update(notify_at=F("opens_at"))
+    Alert.objects.filter(drive__in=drives, status=AlertStatus.OPEN).update(notify_at=now)
 
 
 def announce_resolution(alert: Alert) -> None:
     outbox.withdraw(alert.messages.all())
     batch = _Batch()
     batch.tell([], Occasion.ALERT_RESOLVED, alert, key=f"{timezone.now().timestamp()}")
-    outbox.enqueue(batch.messages)
+    batch.store()
 
 
 def escalate_alerts(now: datetime) -> None:
-    due = Alert.objects.filter(escalate_at__lte=now, status=AlertStatus.OPEN)
-    if not due.exists():
-        return
-    with transaction.atomic():
-        batch = _Batch()
-        alerts = list(
-            due.select_for_update(skip_locked=True, of=["self"], no_key=True).select_related(
-                "drive__site", "drive__machine"
-            )
-        )
-        for alert in alerts:
+    """Also tells people who have become responsible for an alert."""
+    due = Alert.objects.filter(Q(escalate_at__lte=now) | Q(notify_at__lte=now), status=AlertStatus.OPEN)
+    while due.exists() and _announce_alerts(due, now):
+        give_way()
+
+
+@transaction.atomic
+def _announce_alerts(due: QuerySet[Alert], now: datetime) -> bool:
+    """True if more may be waiting."""
+    due = due.select_for_update(skip_locked=True, of=["self"], no_key=True)
+    batch, alerts = _Batch(), list(due.select_related("drive__site", "drive__machine")[:AT_ONCE])
+    for alert in alerts:
+        if alert.notify_at:
+            batch.tell_of_alert(alert)
+            alert.notify_at = None
+        if alert.escalate_at and alert.escalate_at <= now:
             batch.tell(batch.staff(alert).planners, Occasion.ALERT_ESCALATED, alert)
             alert.escalate_at = None
-        Alert.objects.bulk_update(alerts, ["escalate_at"], batch_size=500)
-        outbox.enqueue(batch.messages)
+    update(alerts, ["escalate_at", "notify_at"])
+    batch.store()
+    return len(alerts) == AT_ONCE
 
 
 def announce_due_checks(now: datetime) -> int:
-    due = Check.objects.filter(notify_at__lte=now)
-    if not due.exists():
-        return 0
-    with transaction.atomic():
-        # A locked row is with another sweep, or with a reading that is closing it.
-        due = due.select_for_update(skip_locked=True, of=["self"], no_key=True).order_by("notify_at")
-        checks = list(
-            due.select_related("drive__site", "drive__machine", "belt_set", "checklist")[:CHECKS_AT_ONCE]
-        )
-        batch, overtaken = _Batch(), defaultdict[str, list[int]](list)
-        for check in checks:
-            for kind in _announce(check, now, batch):
-                overtaken[kind].append(check.pk)
-        for kind, check_ids in overtaken.items():
-            remaining = iter(check_ids)
-            while some := list(islice(remaining, 500)):
-                outbox.withdraw(Message.objects.filter(due_check__in=some, kind=kind))
-        Check.objects.bulk_update(checks, ["notify_at"], batch_size=500)
-        outbox.enqueue(batch.messages)
+    due, count = Check.objects.filter(notify_at__lte=now), 0
+    while due.exists():
+        count += (announced := _announce_checks(due, now))
+        if announced < AT_ONCE:
+            break
+        give_way()
+    return count
+
+
+@transaction.atomic
+def _announce_checks(due: QuerySet[Check], now: datetime) -> int:
+    # A locked row is with another sweep, or with a reading that is closing it.
+    due = due.select_for_update(skip_locked=True, of=["self"], no_key=True).order_by("notify_at")
+    checks = list(due.select_related("drive__site", "drive__machine", "belt_set", "checklist")[:AT_ONCE])
+    batch, overtaken = _Batch(), defaultdict[str, list[int]](list)
+    for check in checks:
+        for kind in _announce(check, now, batch):
+            overtaken[kind].append(check.pk)
+    for kind, check_ids in overtaken.items():
+        for some in batches(check_ids):
+            outbox.withdraw(Message.objects.filter(due_check__in=some, kind=kind))
+    update(checks, ["notify_at"])
+    batch.store()
     return len(checks)
 
 
@@ -112,8 +153,12 @@ def _stages(check: Check) -> list[tuple[str, datetime]]:
     stages = [(Occasion.CHECK_OPEN.value, check.opens_at)]
     if check.is_routine and check.due_at - DUE_SOON > check.opens_at:
         stages.append((Occasion.CHECK_SOON, check.due_at - DUE_SOON))
-    escalates_at = check.due_at + timedelta(hours=check.drive.site.escalate_after_h)
-    return [*stages, (Occasion.CHECK_OVERDUE, check.due_at), (Occasion.CHECK_ESCALATED, escalates_at)]
+    stages.append((Occasion.CHECK_OVERDUE, check.due_at))
+    if not check.was_entered_long_after:
+        stages.append(
+            (Occasion.CHECK_ESCALATED, check.due_at + timedelta(hours=check.drive.site.escalate_after_h))
+        )
+    return stages
 
 
 def _announce(check: Check, now: datetime, batch: _Batch) -> list[str]:
@@ -123,15 +168,17 @@ def _announce(check: Check, now: datetime, batch: _Batch) -> list[str]:
     check.notify_at = next((moment for _kind, moment in stages if moment > now), None)
     if not reached:
         return []
-    staff, escalates = batch.staff(check), len(reached) == len(stages)
+    staff, escalates = batch.staff(check), reached[-1][0] == Occasion.CHECK_ESCALATED
     *earlier, (kind, since) = reached[:-1] if escalates else reached
     key = f"{check.anchor_at.timestamp():.0f}"
     if check.moved_due_at and kind != Occasion.CHECK_OPEN:
         key += f":{check.moved_due_at.timestamp():.0f}"
-    in_digest = check.is_routine and kind != Occasion.CHECK_OVERDUE
-    responsible = staff.responsible_for(check, kind, in_digest=in_digest)
+    digest_from = since if check.is_routine and kind != Occasion.CHECK_OVERDUE else None
+    if check.was_entered_long_after:
+        digest_from = now
+    responsible = staff.responsible_for(check, kind, in_digest=digest_from is not None)
     if escalates:
-        batch.tell(staff.planners, Occasion.CHECK_ESCALATED, check, key)
+        batch.tell(staff.planners, Occasion.CHECK_ESCALATED, check, key, since=reached[-1][1])
         responsible = [person for person in responsible if person not in staff.planners]
-    batch.tell(responsible, kind, check, key, digest_from=since if in_digest else None)
+    batch.tell(responsible, kind, check, key, since=since, digest_from=digest_from)
     return [kind for kind, _since in earlier]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from accounts.models import Role, Site, User, roles_from
+from accounts.models import Membership, Role, Site, User, roles_from
 from drives.models import Drive
 from measurements.models import Assignment, Check, CheckKind, Occasion, Webhook, settings_of
 
@@ -69,10 +69,14 @@ class Staff:
 
 def own_checks(checks: QuerySet[Check], user: User) -> QuerySet[Check]:
     """Those of drives assigned to the user, those after the user's fittings, and a planner's unassigned ones."""
-    of_drive = Assignment.objects.filter(drive=OuterRef("drive"))
-    of_area = Assignment.objects.filter(
-        drive=None, site=OuterRef("drive__site"), area=OuterRef("drive__machine__area")
+    roles = roles_from(Role.TECHNICIAN)
+    is_member = Exists(
+        Membership.objects.filter(user=OuterRef("user"), site=OuterRef("site"), role__in=roles)
     )
+    # An assignment to somebody who has left is none.
+    in_force = Assignment.objects.filter(Q(user__global_role__in=roles) | is_member, user__is_active=True)
+    of_drive = in_force.filter(drive=OuterRef("drive"))
+    of_area = in_force.filter(drive=None, site=OuterRef("drive__site"), area=OuterRef("drive__machine__area"))
     assigned = Exists(of_drive.filter(user=user)) | (~Exists(of_drive) & Exists(of_area.filter(user=user)))
     fitted = (Q(belt_set__fitted_by=user) | Q(checklist__recorded_by=user)) & ~Q(kind=CheckKind.PERIODIC)
     planned_sites = user.site_ids(Role.PLANNER)

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -13,14 +13,13 @@ from accounts.models import Role, User
 from common.forms import posted
 from common.pagination import page_of
 from measurements import outbox
+from measurements.following import follow_up_progress
 from measurements.messaging import wording
 from measurements.messaging.forms import WebhookForm
 from measurements.messaging.health import current_health
 from measurements.messaging.mail import send_test_mail
 from measurements.messaging.webhooks import save_webhook, send_test_event
-from measurements.models import Message, MessageStatus, Webhook
-
-_IN_TROUBLE = Q(status=MessageStatus.FAILED) | (Q(status=MessageStatus.PENDING) & ~Q(last_error=""))
+from measurements.models import BackupState, Message, MessageStatus, Webhook
 
 
 def _admin(request: HttpRequest) -> User:
@@ -30,9 +29,9 @@ def _admin(request: HttpRequest) -> User:
 
 def delivery_log(request: HttpRequest) -> QuerySet[Message]:
     log = Message.objects.visible_to(_admin(request), Role.ADMIN)
-    return wording.with_subjects(log.filter(_IN_TROUBLE) if request.GET.get("errors") else log).order_by(
-        "-pk"
-    )
+    return wording.with_subjects(
+        log.filter(outbox.IN_TROUBLE) if request.GET.get("errors") else log
+    ).order_by("-pk")
 
 
 def status(request: HttpRequest) -> HttpResponse:
@@ -43,6 +42,9 @@ def status(request: HttpRequest) -> HttpResponse:
         "page": page,
         "rows": [(message, wording.subject_of(message)) for message in page],
         "waiting": visible.filter(status=MessageStatus.PENDING).count(),
+        "backup": BackupState.objects.first(),
+        "follow_ups": follow_up_progress(user),
+        "has_errors": visible.filter(outbox.IN_TROUBLE).exists(),
         "webhooks": Webhook.objects.visible_to(user, Role.ADMIN).select_related("site").order_by("name"),
     }
     return render(request, "measurements/status.html", context)
@@ -66,6 +68,13 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
     user = _admin(request)
     outbox.retry(actor=user, message=get_object_or_404(Message.objects.visible_to(user, Role.ADMIN), pk=pk))
     messages.info(request, _("The next sweep tries it again."))
+    return redirect("status")
+
+
+@require_POST
+def retry_all(request: HttpRequest) -> HttpResponse:
+    count = outbox.retry_all(actor=_admin(request))
+    messages.info(request, _("Messages that the next sweep tries again: %(count)d.") % {"count": count})
     return redirect("status")
 
 

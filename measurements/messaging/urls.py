@@ -13,6 +13,7 @@ urlpatterns = [
     path("status/", status.status, name="status"),
     path("status/test-mail/", status.test_mail, name="test-mail"),
     path("status/messages/<int:pk>/retry/", status.retry, name="message-retry"),
+    path("status/messages/retry/", status.retry_all, name="message-retry-all"),
     path("status/webhooks/new/", status.webhook_edit, name="webhook-new"),
     path("status/webhooks/<int:pk>/", status.webhook_edit, name="webhook-edit"),
     path("status/webhooks/<int:pk>/test/", status.webhook_test, name="webhook-test"),

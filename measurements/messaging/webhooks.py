@@ -26,6 +26,7 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, User
+from common import folders
 from drives.register import assign
 from measurements import outbox
 from measurements.models import Alert, Check, Message, MessageStatus, Webhook
@@ -37,6 +38,10 @@ MOST_ATTEMPTS = 100
 
 class _ForbiddenAddressError(Exception):
     pass
+
+
+class _GoneError(Exception):
+    """The receiver wants no more events."""
 
 
 @transaction.atomic
@@ -94,6 +99,9 @@ def deliver_webhooks(*, seconds: float | None = None) -> int:
             continue
         try:
             _post(message, message.webhook)
+        except _GoneError as error:
+            save_webhook(actor=None, webhook=message.webhook, changes={"is_active": False})
+            claim.close(MessageStatus.FAILED, error)
         except (_ForbiddenAddressError, OSError, ValueError, http.client.HTTPException) as error:
             # A receiver that is down is tried once a round, and holds up no other.
             failing.add(message.webhook.pk)
@@ -128,6 +136,7 @@ def _post(message: Message, webhook: Webhook) -> None:
     headers = {
         "Host": url.netloc,
         "Content-Type": "application/json",
+        "User-Agent": f"Spanwise/{folders.product_version()}",
         "webhook-id": str(message.message_id),
         "webhook-timestamp": sent_at,
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
@@ -144,6 +153,8 @@ def _post(message: Message, webhook: Webhook) -> None:
                 status = response.status
         finally:
             deadline.cancel()
+    if status == http.client.GONE:
+        raise _GoneError("The receiver answered 410, so the webhook is switched off.")
     if not 200 <= status < 300:
         raise OSError(f"The receiver answered {status}.")
 

@@ -46,6 +46,8 @@ def with_subjects(messages: QuerySet[Message]) -> QuerySet[Message]:
 def subject_of(message: Message) -> str:
     if message.drive is None or message.subject:
         return message.subject
+    if message.drive_has_moved:
+        return _("About a drive that has moved to another site")
     return f"{message.drive.code}: {headline_of(message)} ({message.drive.machine.name})"
 
 
@@ -66,6 +68,8 @@ def letter_for(message: Message) -> Letter:
     drive = message.drive
     if drive is None or message.subject:
         return Letter(message.subject, message.text)
+    if message.drive_has_moved:
+        return Letter(subject_of(message), headline_of(message))
     context = {
         "drive": drive,
         "link": settings.BASE_URL + drive.get_absolute_url(),

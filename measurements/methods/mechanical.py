@@ -86,7 +86,10 @@ class DeflectionScale(Scale):
 class ForceScale(Scale):
     method, field, limits = Method.FORCE, "force_n", (0.1, 100_000)
     german, belts_field = "kraft|eindrückkraft", "belt_forces_n"
-    how = gettext_lazy("Push the middle of the span in by 1/64 of its length, and read the force.")
+    how = gettext_lazy(
+        "Push the middle of the span in by 1/64 of its length, across the whole width of one belt or kraftband, "
+        "and read the force."
+    )
     inputs = {
         field: Input(
             gettext_lazy("force at span / 64"),
@@ -108,11 +111,12 @@ class ForceScale(Scale):
         return engineering.span_force_n(tension_n=tension_n, **self._belt())
 
     def instruction(self, band: Band) -> str:
-        text = str(self.how)
-        if depth := self._depth():
-            text = _("Push the middle of the span in by %(depth)s, and read the force.") % depth
+        if not (depth := self._depth()):
+            return str(self.how)
+        text = _("Push the middle of the span in by %(depth)s, and read the force.") % depth
         is_wide = self.set_values["ribs"] or self.set_values["driver_teeth"]
-        return f"{text} {_('Press across the whole width, with a bar.') if is_wide else _('Press one belt only.')}"
+        where = _("Press across the whole width, with a bar.") if is_wide else _("Press one belt only.")
+        return f"{text} {where}"
 
     def _depth(self) -> dict[str, str]:
         span_mm = self.set_values["span_mm"]

@@ -182,12 +182,27 @@ class Scale:
     def remarks(self, measurement: Measurement, verdict: str, band: Band, to_set: Band) -> list[str]:
         """What stands beside a verdict."""
         values, remarks = measurement.values, self.warnings(measurement.values)
-        if verdict != Verdict.OK and self.is_unmatched(values, to_set):
+        if self.is_unmatched(values, to_set):
             wording = _(
                 "The belts differ by %(spread)s, so no adjustment brings them all into the band. "
                 "Replace the whole set, and check the grooves."
             )
+            if verdict == Verdict.OK:
+                wording = _(
+                    "The belts differ by %(spread)s. Check the grooves and the alignment, or replace the whole set."
+                )
             remarks = [wording % {"spread": quantity_text(100 * spread(values[self.belts_field]), "_pct")}]
+        counts = {"count": len(values.get(self.belts_field, ())), "total": self.belt_count}
+        if 0 < counts["count"] < counts["total"]:
+            remarks.append(_("Only %(count)d of %(total)d belts were measured.") % counts)
+        codes = {warning["code"] for warning in self.set_values.get("warnings", ())}
+        if verdict == Verdict.LOW and "tension_above_table" in codes:
+            remarks.append(
+                _(
+                    "The set value is more than this belt is made for. "
+                    "Have the drive's data checked before you tighten."
+                )
+            )
         right_n = max(band.target_n, self.set_values.get("light_limit_n") or 0)
         if verdict == Verdict.HIGH and (measurement.tension_n or 0) > right_n:
             share = bearing_life_share(load=measurement.tension_n or 0, rated_load=right_n)
@@ -224,6 +239,10 @@ class Scale:
         return [f"{label}: {' / '.join(numbers)}"] if numbers else []
 
     @property
+    def belt_count(self) -> int:
+        return int(self.set_values.get("strand_count", 1) // (self.set_values.get("ribs") or 1))
+
+    @property
     def unit(self) -> str:
         return str(unit_of(self.field).symbol)
 
@@ -236,6 +255,10 @@ class Scale:
 
     def text(self, tension_n: float) -> str:
         return f"{self.number(tension_n)}\N{NO-BREAK SPACE}{self.unit}"
+
+    def target_text(self, band: Band) -> str:
+        """Where no tension fits, no number may look like one to set."""
+        return "–" if band.is_empty else self.text(band.target_n)
 
     def band_text(self, band: Band) -> str:
         if band.is_empty:

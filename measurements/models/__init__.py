@@ -1,7 +1,9 @@
 from measurements.models.alerts import Alert, AlertKind, AlertStatus
+from measurements.models.backups import BackupState
 from measurements.models.checks import Check, CheckKind, CheckMove, CheckStatus
 from measurements.models.duties import Assignment, NotificationSettings, settings_of
 from measurements.models.files import DriveFile
+from measurements.models.follow_ups import FollowUp
 from measurements.models.inspections import Checklist, ChecklistKind, Finding, Outcome
 from measurements.models.messages import Attachment, Heartbeat, Message, MessageStatus, Occasion, Webhook
 from measurements.models.readings import Method, Reading, Stage, Verdict
@@ -15,6 +17,7 @@ __all__ = [
     "AlertStatus",
     "Assignment",
     "Attachment",
+    "BackupState",
     "Check",
     "CheckKind",
     "CheckMove",
@@ -23,6 +26,7 @@ __all__ = [
     "ChecklistKind",
     "DriveFile",
     "Finding",
+    "FollowUp",
     "Heartbeat",
     "Message",
     "MessageStatus",

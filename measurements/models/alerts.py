@@ -35,6 +35,8 @@ class Alert(models.Model):
     acknowledged_by = person()
     # When the planners are told again, unless somebody has acknowledged it.
     escalate_at = models.DateTimeField(null=True, db_index=True)
+    # Set when other people may have become responsible, whom a sweep then tells.
+    notify_at = models.DateTimeField(null=True, db_index=True)
 
     objects = SiteQuerySet["Alert"].as_manager()
 

@@ -13,6 +13,7 @@ from measurements.models.readings import Reading
 
 # A check that is brought forward is due no sooner than this.
 NOTICE = timedelta(days=1)
+LONG_AFTER = timedelta(days=7)
 
 
 class CheckKind(models.TextChoices):
@@ -56,6 +57,8 @@ class Check(models.Model):
     moved_opens_at = models.DateTimeField(null=True)
     moved_due_at = models.DateTimeField(null=True)
     move_reason = models.TextField(blank=True)
+    # It was brought forward because the set value moved away from the last reading.
+    is_for_new_set_value = models.BooleanField(default=False)
     # The forecast for the belts, kept on their open periodic check so that it can be listed.
     earliest_low_at = models.DateTimeField(null=True)
     expected_low_at = models.DateTimeField(null=True)
@@ -93,6 +96,12 @@ class Check(models.Model):
     @property
     def is_routine(self) -> bool:
         return self.kind in ROUTINE_KINDS
+
+    @property
+    def was_entered_long_after(self) -> bool:
+        """Its fitting was recorded when the window was long over, so nobody could have been reminded in time."""
+        recorded_at = self.belt_set.recorded_at if self.belt_set and not self.is_routine else None
+        return recorded_at is not None and self.due_at + LONG_AFTER < recorded_at <= timezone.now()
 
     @property
     def can_come_forward(self) -> bool:

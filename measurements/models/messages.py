@@ -104,6 +104,11 @@ class Message(models.Model):
     def __str__(self) -> str:
         return self.occasion
 
+    @property
+    def drive_has_moved(self) -> bool:
+        """To another site, whose business it now is."""
+        return self.drive is not None and self.drive.site_id != self.site_id
+
 
 class Attachment(models.Model):
     """Kept apart, so that a list of messages loads no files. Deleted once its message is sent."""
@@ -121,6 +126,8 @@ class Heartbeat(models.Model):
     """One row: when a sweep last ran."""
 
     at = models.DateTimeField()
+    # A digest of everybody's roles and wishes, as the last sweep found them.
+    staff = models.CharField(max_length=64, blank=True)
 
     def __str__(self) -> str:
         return self.at.isoformat()

@@ -31,6 +31,8 @@ class RunningEntry(Voidable):
     at = models.DateTimeField()
     meter_h = models.FloatField(null=True)
     recorded_at = models.DateTimeField(default=timezone.now)
+    # A meter reading between two that show the same. It says nothing, and a stopped machine sends thousands.
+    is_idle = models.BooleanField(default=False)
 
     objects = SiteQuerySet["RunningEntry"].as_manager()
 
@@ -40,6 +42,15 @@ class RunningEntry(Voidable):
             # So that the last meter reading is found without a walk through years of starts and stops.
             models.Index(
                 fields=["machine", "at"], condition=models.Q(meter_h__isnull=False), name="meter_readings"
+            ),
+            models.Index(
+                fields=["machine", "at"],
+                condition=models.Q(meter_h__isnull=False, is_idle=False),
+                name="telling_readings",
+            ),
+            # And the last start or stop without a walk through meter readings.
+            models.Index(
+                fields=["machine", "at"], condition=models.Q(meter_h__isnull=True), name="starts_and_stops"
             ),
         ]
 

@@ -38,6 +38,7 @@ class StockLot(models.Model):
     maker = models.CharField(_("belt maker"), max_length=80, validators=[one_line])
     received_on = models.DateField(_("received on"))
     quantity = models.PositiveIntegerField(_("number of belts"))
+    request_id = models.UUIDField(null=True, blank=True, unique=True, editable=False)
 
     objects = SiteQuerySet["StockLot"].as_manager()
 
@@ -49,6 +50,7 @@ class StockMove(models.Model):
     class Cause(models.TextChoices):
         RECEIVED = "received", _("Received")
         FITTED = "fitted", _("Fitted")
+        RETURNED = "returned", _("Fitting voided")
         COUNTED = "counted", _("Counted")
 
     lot = models.ForeignKey(StockLot, models.PROTECT, related_name="moves")
@@ -72,6 +74,7 @@ class StoreInspection(models.Model):
     # By item: the value, the limit that judged it, and the result.
     items = models.JSONField()
     passed = models.BooleanField()
+    request_id = models.UUIDField(null=True, blank=True, unique=True, editable=False)
     notes = models.TextField(blank=True)
 
     objects = SiteQuerySet["StoreInspection"].as_manager()

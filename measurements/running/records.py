@@ -4,12 +4,13 @@ from datetime import UTC, datetime
 from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, User
+from common import retries
 from common.dates import when
 from drives.models import Machine
 from drives.register import locked_drive
@@ -39,11 +40,14 @@ def record_running(
     """The entry, and whether it is new: a repeat, with or without its id, stores nothing twice."""
     machine = _locked(machine.pk)
     require_role(actor, Role.TECHNICIAN, machine.site_id)
-    if id and (stored := RunningEntry.objects.filter(pk=id).first()):
-        if (stored.machine_id, stored.kind, stored.meter_h) != (machine.pk, kind, meter_h):
-            raise _id_in_use()
-        if at and at.astimezone(UTC) != stored.at:
-            raise _id_in_use()
+
+    def is_same(stored: RunningEntry) -> bool:
+        return (stored.machine_id, stored.kind, stored.meter_h) == (machine.pk, kind, meter_h) and at in (
+            None,
+            stored.at,
+        )
+
+    if id and (stored := retries.stored_before(RunningEntry.objects.filter(pk=id).first(), is_same)):
         return stored, False
     at = (at or timezone.now()).astimezone(UTC)
     entry = RunningEntry(
@@ -56,14 +60,11 @@ def record_running(
             message = _("The meter already has %(reading)s. Void that first.") % {"reading": _named(twin)}
             raise ValidationError({"meter_h": message})
         return twin, False
-    if kind in METER_KINDS:
-        before, after = _neighbours(entry)
-        if fault := _meter_fault(before, entry) or _meter_fault(entry, after):
-            raise ValidationError({"meter_h": fault})
-    try:
-        entry.save(force_insert=True)
-    except IntegrityError:
-        raise _id_in_use() from None
+    before, after = _neighbours(entry) if kind in METER_KINDS else (None, None)
+    if fault := _meter_fault(before, entry) or _meter_fault(entry, after):
+        raise ValidationError({"meter_h": fault})
+    retries.insert(entry)
+    _note_idleness(before, after)
     _follow(machine)
     return entry, True
 
@@ -74,6 +75,8 @@ def void_running(*, actor: User | None, entry: RunningEntry, reason: str) -> Run
     if entry.void(actor=actor, site_id=machine.site_id, reason=reason):
         if entry.kind == RunningKind.NEW_METER and _meter_fault(*_neighbours(entry)):
             raise ValidationError(_("The later readings do not fit the old meter. Void them first."))
+        if entry.kind in METER_KINDS:
+            _note_idleness(*_neighbours(entry))
         _follow(machine)
     return entry
 
@@ -104,6 +107,19 @@ def _neighbours(entry: RunningEntry) -> tuple[RunningEntry | None, RunningEntry 
         at_once.filter(kind__lt=entry.kind).first() or meters.filter(at__lt=entry.at).last(),
         at_once.filter(kind__gt=entry.kind).first() or meters.filter(at__gt=entry.at).first(),
     )
+
+
+def _note_idleness(*entries: RunningEntry | None) -> None:
+    for entry in filter(None, entries):
+        before, after = _neighbours(entry)
+        is_idle = (
+            before is not None
+            and after is not None
+            and entry.kind == after.kind == RunningKind.METER
+            and before.meter_h == entry.meter_h == after.meter_h
+        )
+        if is_idle != entry.is_idle:
+            RunningEntry.objects.filter(pk=entry.pk).update(is_idle=is_idle)
 
 
 def _meter_fault(first: RunningEntry | None, second: RunningEntry | None) -> str | None:
@@ -137,7 +153,3 @@ def _follow(machine: Machine) -> None:
         drive = locked_drive(drive_id)
         reschedule_fitted_set(drive)
         reschedule_bush_checks(drive)
-
-
-def _id_in_use() -> ValidationError:
-    return ValidationError({"id": _("A different entry already has this id.")})

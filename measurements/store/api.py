@@ -34,6 +34,9 @@ class ReceiptSerializer(Careful):
     maker = serializers.CharField(max_length=80)
     quantity = serializers.IntegerField()
     received_on = serializers.DateField(required=False)
+    request_id = serializers.UUIDField(
+        required=False, help_text="Made by the client, so that a retry is harmless."
+    )
 
 
 class CountSerializer(Careful):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import require_role
 from accounts.models import Role, User
+from common import retries
 from drives.engineering import storage
 from drives.engineering.belts import profile_of
 from drives.engineering.drive_setup import identify_or_keep
@@ -60,7 +62,12 @@ def rule_text(name: str, limit: float | None) -> str:
 
 
 def inspect_location(
-    *, actor: User | None, location: StoreLocation, answers: Mapping[str, Any], notes: str = ""
+    *,
+    actor: User | None,
+    location: StoreLocation,
+    answers: Mapping[str, Any],
+    notes: str = "",
+    request_id: UUID | None = None,
 ) -> StoreInspection:
     """What is left out does not apply, such as a stack's height where all belts hang."""
     require_role(actor, Role.TECHNICIAN, location.site_id)
@@ -77,7 +84,17 @@ def inspect_location(
     if not items:
         raise ValidationError(gettext("Enter at least one item."))
     passed = all(item["result"] != "failed" for item in items.values())
-    return location.inspections.create(inspected_by=actor, items=items, passed=passed, notes=notes)
+    earlier = StoreInspection.objects.filter(request_id=request_id).first() if request_id else None
+    content = location.pk, items, notes
+    if stored := retries.stored_before(
+        earlier, lambda each: (each.location_id, each.items, each.notes) == content
+    ):
+        return stored
+    inspection = StoreInspection(
+        location=location, inspected_by=actor, items=items, passed=passed, notes=notes, request_id=request_id
+    )
+    retries.insert(inspection)
+    return inspection
 
 
 def described(inspection: StoreInspection) -> list[dict[str, Any]]:

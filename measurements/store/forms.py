@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from common.forms import Form
+from common.forms import Form, request_id_field
 from drives.fields import QuantityField
 from drives.forms import InputsForm
 from measurements.forms import ReasonForm
@@ -12,6 +12,7 @@ from measurements.store.conditions import CONDITIONS, limits_for, rule_text
 
 
 class ReceiptForm(Form):
+    request_id = request_id_field()
     maker = forms.CharField(label=_("Belt maker"), max_length=80)
     quantity = QuantityField("", whole=True, label=_("Number of belts"))
     location = forms.CharField(
@@ -39,6 +40,8 @@ class CountForm(ReasonForm):
 
 
 class InspectionForm(Form):
+    request_id = request_id_field()
+
     def __init__(self, *args: Any, location: StoreLocation, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         limits = limits_for(location)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -11,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role
 from accounts.models import Role, Site, User
+from common import retries
 from drives.engineering.catalogue import OWN
 from drives.engineering.drive_setup import identify, identify_or_keep
 from drives.identifiers import fold
@@ -35,6 +37,7 @@ def receive_belts(
     quantity: int,
     belt_family: str = "",
     received_on: date | None = None,
+    request_id: UUID | None = None,
 ) -> StockLot:
     """A location is created by its first belts."""
     require_role(actor, Role.TECHNICIAN, site.pk)
@@ -43,7 +46,21 @@ def receive_belts(
     if received_on and received_on > today:
         raise ValidationError({"received_on": _("This day is in the future.")})
     designation, family = _as_stocked(site, belt, belt_family)
+
+    def is_same(stored: StockLot) -> bool:
+        received = stored.moves.get(cause=StockMove.Cause.RECEIVED).change
+        return (stored.location.site_id, stored.belt, stored.maker, received) == (
+            site.pk,
+            designation,
+            maker,
+            quantity,
+        )
+
+    earlier = StockLot.objects.filter(request_id=request_id).first() if request_id else None
+    if stored := retries.stored_before(earlier, is_same, "request_id"):
+        return stored
     lot = StockLot(
+        request_id=request_id,
         location=_location_named(site, location),
         belt=designation,
         family=family,
@@ -51,8 +68,8 @@ def receive_belts(
         received_on=received_on or today,
         quantity=quantity,
     )
-    lot.full_clean()
-    lot.save()
+    lot.full_clean(validate_unique=False)
+    retries.insert(lot, "request_id")
     lot.moves.create(cause=StockMove.Cause.RECEIVED, change=quantity, moved_by=actor)
     return lot
 
@@ -115,6 +132,18 @@ def take_set(*, actor: User | None, drive: Drive, belt_set: BeltSet, required: b
     if pick:
         belt_set.maker = pick[0][0].maker
         belt_set.save(update_fields=["maker"])
+
+
+def return_set(*, actor: User | None, belt_set: BeltSet) -> None:
+    """Part of voiding a fitting. A lot that was counted since then is right as it stands."""
+    for move in belt_set.stock_moves.filter(cause=StockMove.Cause.FITTED).order_by("lot_id"):
+        lot = StockLot.objects.select_for_update(no_key=True).get(pk=move.lot_id)
+        if not lot.moves.filter(cause=StockMove.Cause.COUNTED, pk__gt=move.pk).exists():
+            lot.quantity -= move.change
+            lot.save()
+            lot.moves.create(
+                cause=StockMove.Cause.RETURNED, change=-move.change, belt_set=belt_set, moved_by=actor
+            )
 
 
 def _as_stocked(site: Site, text: str, family_slug: str) -> tuple[str, str]:

@@ -139,7 +139,13 @@ def inspect(request: HttpRequest, pk: int) -> HttpResponse:
     require_role(user, Role.TECHNICIAN, place.site_id)
     form = InspectionForm(posted(request), location=place)
     if form.attempt(
-        lambda data: inspect_location(actor=user, location=place, notes=data.pop("notes"), answers=data)
+        lambda data: inspect_location(
+            actor=user,
+            location=place,
+            notes=data.pop("notes"),
+            request_id=data.pop("request_id"),
+            answers=data,
+        )
     ):
         return redirect("store-location", place.pk)
     context = {

@@ -1,7 +1,7 @@
 """Completing a drive at the machine. Technicians fill what is empty; changing a value stays with planners."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID, uuid4
@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, Site, User
+from common import retries
 from drives.engineering import DriveInputs, parse_belt
 from drives.engineering.drive_setup import separate_count, set_up
 from drives.engineering.survey import datum_diameter_mm
@@ -22,6 +23,7 @@ from drives.register import assign, locked_drive, store_drive
 from drives.wording import as_field_error
 from measurements import plant
 from measurements.clock import require_past
+from measurements.fitting import name_belts_as_the_drive_does
 from measurements.models import SurveyEntry
 from measurements.readings import require_in_service
 from measurements.scheduling import reschedule_survey
@@ -50,7 +52,7 @@ def record_survey(
     """Stores `values` in the drive's empty fields. A repeated `id` stores nothing twice."""
     drive = locked_drive(drive.pk)
     require_role(actor, Role.TECHNICIAN, drive.site_id)
-    if _is_stored(id):
+    if _stored_entry(id, lambda stored: stored.drive_id == drive.pk):
         return drive
     require_in_service(drive)
     entry = _entry(actor, drive, values, SURVEY_FIELDS, by_outside_diameter, entered_at, id)
@@ -73,6 +75,8 @@ def record_survey(
         entry.values["belt_count"] = drive.belt_count
     audit.record(actor=actor, row=drive, before=before)
     _keep(entry)
+    if entry.values.keys() & {"belt", "belt_count"}:
+        name_belts_as_the_drive_does(drive)
     plant.bring_records_in_step(drive)
     return drive
 
@@ -89,15 +93,13 @@ def add_drive(
 ) -> Drive:
     """A drive that the plant's list lacks."""
     require_role(actor, Role.TECHNICIAN, machine.site_id)
-    if id and (earlier := SurveyEntry.objects.filter(pk=id, entered_by=actor).first()):
+    if earlier := _stored_entry(id, lambda stored: stored.added_the_drive and stored.entered_by == actor):
         return earlier.drive
     drive = Drive(machine=machine, belt=values.get("belt", ""))
     entry = _entry(actor, drive, values, NEW_DRIVE_FIELDS, by_outside_diameter, entered_at, id)
     assign(drive, entry.values)
     store_drive(drive, actor=actor, at=entry.entered_at)
     audit.record(actor=actor, row=drive, before=None)
-    if _is_stored(id):
-        raise ValidationError({"id": _("A different record already has this id.")})
     entry.drive, entry.added_the_drive = drive, True
     _keep(entry)
     reschedule_survey(drive)
@@ -127,11 +129,13 @@ def correctable_fields(drive: Drive, user: User | None, moment: datetime) -> set
 def _keep(entry: SurveyEntry) -> None:
     """As the drive stored them: `2 x B75` became a belt and a count."""
     entry.values = {name: getattr(entry.drive, name) for name in entry.values}
-    entry.save(force_insert=True)
+    retries.insert(entry)
 
 
-def _is_stored(entry_id: UUID | None) -> bool:
-    return entry_id is not None and SurveyEntry.objects.filter(pk=entry_id).exists()
+def _stored_entry(entry_id: UUID | None, is_same: Callable[[SurveyEntry], bool]) -> SurveyEntry | None:
+    return (
+        retries.stored_before(SurveyEntry.objects.filter(pk=entry_id).first(), is_same) if entry_id else None
+    )
 
 
 def _entry(

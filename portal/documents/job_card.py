@@ -91,7 +91,7 @@ def _set_values(document: Document, drive: Drive) -> None:
     rows = [
         [
             str(scale.method.label),
-            *(t for b in bands for t in (scale.text(b.target_n), scale.band_text(b))),
+            *(t for b in bands for t in (scale.target_text(b), scale.band_text(b))),
             scale.band_text(as_found),
         ]
         for scale in scales_for(drive.revision.set_values)
@@ -105,6 +105,10 @@ def _set_values(document: Document, drive: Drive) -> None:
         _("OK as found"),
     )
     document.table(header, rows, shares=(6, 4, 6, 4, 6, 6), bold_columns=(1, 3))
+    if as_found.is_empty:
+        document.heading(
+            _("No tension fits both the load and the allowed shaft load: ask a planner"), keep_mm=0
+        )
 
 
 def _instructions(drive: Drive) -> list[str]:

@@ -22,7 +22,13 @@ from drives.viewsets import validated
 from measurements.models import ChecklistKind
 from measurements.serializers import VisitResultSerializer
 from portal.offline import snapshot
-from portal.offline.replay import replay_added_drive, replay_checklist, replay_survey, replay_visit
+from portal.offline.replay import (
+    replay_added_drive,
+    replay_checklist,
+    replay_fitting,
+    replay_survey,
+    replay_visit,
+)
 
 
 class DriveChoiceSerializer(serializers.Serializer):
@@ -32,7 +38,7 @@ class DriveChoiceSerializer(serializers.Serializer):
 class KeptFormSerializer(serializers.Serializer):
     drive = VisibleRelation(queryset=Drive.objects.select_related("site", "revision"), required=False)
     # For a form that is neither a reading nor a checklist.
-    kind = serializers.ChoiceField(["survey", "added_drive"], allow_null=True, default=None)
+    kind = serializers.ChoiceField(["survey", "added_drive", "fitting"], allow_null=True, default=None)
     checklist = serializers.ChoiceField(ChecklistKind.choices, allow_null=True, default=None)
     units = serializers.ChoiceField(Units.choices)
     taken_at = OffsetTimeField()
@@ -73,6 +79,8 @@ class KeptFormView(APIView):
         with shown_in(data["units"]), timezone.override(drive.site.zone):
             if data["kind"] == "survey":
                 return Response({"drive": replay_survey(**form, drive=drive).pk})
+            if data["kind"] == "fitting":
+                return Response({"drive": replay_fitting(**form, drive=drive).drive_id})
             if data["checklist"]:
                 checklist = replay_checklist(**form, drive=drive, kind=data["checklist"])
                 return Response({"id": checklist.pk, "verdict": checklist.verdict})

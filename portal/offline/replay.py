@@ -12,8 +12,9 @@ from django.core.exceptions import ValidationError
 from accounts.models import User
 from common.forms import Form
 from drives.engineering.installation import taper_bushes
-from drives.models import Drive
-from measurements.forms import OptionForm, VisitForm
+from drives.models import BeltSet, Drive
+from measurements.fitting import fit_belts, fitting_with_id
+from measurements.forms import FittingForm, OptionForm, VisitForm
 from measurements.inspections.forms import ChecklistForm
 from measurements.inspections.items import ITEMS
 from measurements.inspections.records import record_checklist
@@ -55,6 +56,21 @@ def replay_survey(*, actor: User, drive: Drive, fields: Fields, taken_at: dateti
     form = SurveyForm(fields)
     _require_valid(form)
     return record_survey(actor=actor, drive=drive, entered_at=taken_at, **form.arguments())
+
+
+def replay_fitting(*, actor: User, drive: Drive, fields: Fields, taken_at: datetime) -> BeltSet:
+    # With every field that the page may have had.
+    form = FittingForm(fields, replaces=BeltSet(), in_stock="")
+    _require_valid(form)
+    data = form.cleaned_data
+    if data["request_id"] is None:
+        raise ValidationError({"request_id": form.fields["request_id"].error_messages["required"]})
+    # A first try that arrived has the server's time, which must not make this one look different.
+    if not fitting_with_id(data["request_id"]):
+        data["fitted_at"] = data["fitted_at"] or taken_at
+    # The belts are on the drive, so a store that has none must not refuse the record.
+    is_declined = fields.get("offers_stock") and not fields.get("from_stock")
+    return fit_belts(actor=actor, drive=drive, **data, from_stock=False if is_declined else None)
 
 
 def replay_added_drive(*, actor: User, fields: Fields, taken_at: datetime) -> Drive:

@@ -10,9 +10,11 @@ from drives.engineering import LIMITS, SLIP_CRITICAL_PCT, SLIP_WARNING_PCT
 from drives.engineering.catalogue import read_table
 from drives.engineering.installation import MAX_SHAFT_DEVIATION_DEG, taper_bushes
 from drives.engineering.methods import FORCE_DEFLECTION_PER_SPAN
+from drives.models import RemovalReason
 from drives.search import PLAIN_LETTERS, UMLAUTS
 from drives.units import METRIC, US
 from measurements.bands import SHAFT_MARGIN
+from measurements.files.content import MAX_MEGABYTES
 from measurements.forms import FAR_OFF
 from measurements.inspections.items import items_of, pulley_text
 from measurements.inspections.records import MAX_ANGLE_DEG, MAX_GAP_MM
@@ -67,11 +69,13 @@ def field_rules() -> dict[str, Any]:
             ]
             for kind in ChecklistKind.values
         },
+        "most_photo_bytes": MAX_MEGABYTES << 20,
         "bushes": [asdict(bush) for bush in taper_bushes().values()],
         "common_limits": {"shaft_deviation_deg": MAX_SHAFT_DEVIATION_DEG},
         "plausible": {"deg": MAX_ANGLE_DEG, "mm": MAX_GAP_MM},
         "labels": {
             "method": dict(Method.choices),
+            "removal": dict(RemovalReason.choices),
             "stage": dict(Stage.choices),
             "check": dict(CheckKind.choices),
             "checklist": dict(ChecklistKind.choices),

@@ -10,11 +10,13 @@ from django.utils import timezone
 
 from accounts.models import Role, User
 from drives.models import BeltSet, Drive, Revision
+from drives.units import shown_in
 from drives.wording import missing_text, serious_warnings
 from measurements.clock import after_running
 from measurements.inspections.items import ITEMS, limit_of
 from measurements.messaging.recipients import own_checks
 from measurements.models import Alert, Assignment, Check, CheckKind, Checklist, ChecklistKind, CheckStatus
+from measurements.presentation import other_belts_text
 from portal.offline.survey import survey_of
 from rfid.models.tags import TagSpelling
 
@@ -85,6 +87,7 @@ def describe_drives(user: User, ids: list[int]) -> list[dict[str, Any]]:
     return [
         {
             **_set_values(drive),
+            "warnings": _warnings(user, drive, fitted.get(drive.pk)),
             "machine": drive.machine.name,
             "area": drive.machine.area,
             "site": drive.site.name,
@@ -93,6 +96,7 @@ def describe_drives(user: User, ids: list[int]) -> list[dict[str, Any]]:
             "may_record": user.has_role(Role.TECHNICIAN, drive.site_id),
             "in_alert": drive.in_alert,
             "fitting": _fitting(drive, fitted.get(drive.pk), checks[drive.pk]),
+            "fitting_ms": _fitting_ms(drive),
             "checks": [_check(check) for check in checks[drive.pk]],
             "bushes": _bush_sizes(drive.last_items or []),
             "uids": uids[drive.pk],
@@ -112,7 +116,6 @@ def _set_values(drive: Drive) -> dict[str, Any]:
         "belt_text": drive.belt,
         "missing": missing_text(values),
         "label_revisions": revision.label_numbers,
-        "warnings": serious_warnings(values),
         **judged_by(revision),
         "limits": {
             item.name: limit_of(item, revision) for item in ITEMS.values() if item.form == "measurement"
@@ -132,6 +135,20 @@ def judged_by(revision: Revision) -> dict[str, Any]:
         "tolerance_lower_pct": revision.tolerance_lower_pct,
         "tolerance_upper_pct": revision.tolerance_upper_pct,
     }
+
+
+def _warnings(user: User, drive: Drive, belts: BeltSet | None) -> list[str]:
+    with shown_in(user.units):
+        return list(
+            filter(
+                None, [*serious_warnings(drive.revision.set_values), other_belts_text(belts, drive.revision)]
+            )
+        )
+
+
+def _fitting_ms(drive: Drive) -> int:
+    """About how long a fitting that is recorded on the phone lasts."""
+    return round(drive.policy.run_in_opens_h * 24 / drive.machine.hours_per_day * 3_600_000)
 
 
 def _fitting(drive: Drive, belts: BeltSet | None, checks: list[Check]) -> dict[str, Any] | None:

@@ -5,7 +5,7 @@ from typing import Any
 from drives.engineering import LIMITS, DriveInputs, factors
 from drives.engineering.catalogue import read_table
 from drives.engineering.drive_setup import HIGHEST_BELT_SPEED_M_S, set_up
-from drives.engineering.guideline import bands_for
+from drives.engineering.guideline import bands_for, usual_bands_for
 from drives.engineering.set_values import LIGHT_LOAD_SHARE
 from drives.engineering.survey import CALIPER_ERROR_MM, STANDARD_PULLEYS_MM
 from drives.models import Drive
@@ -68,5 +68,8 @@ def survey_of(drive: Drive) -> dict[str, Any] | None:
             hours_per_day=drive.machine.hours_per_day,
         ),
         # JSON has no infinity.
-        "guideline": [band._asdict() | {"up_to_mm": min(band.up_to_mm, 1e9)} for band in bands_for(setup)],
+        "guideline": [
+            band._asdict() | {"up_to_mm": min(band.up_to_mm, 1e9)} for band in usual_bands_for(setup)
+        ],
+        "takes_guideline": bool(bands_for(setup)),
     }

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -19,7 +20,7 @@ from measurements.forms import OptionForm, VisitForm
 from measurements.methods import scales_for
 from measurements.models import CheckStatus, Reading, Verdict
 from measurements.planning import VISIT_LENGTH
-from measurements.presentation import ShownReading, setting_for
+from measurements.presentation import ShownReading, other_belts_text, setting_for
 from measurements.readings import found_in_order_n, record_visit
 from measurements.scheduling import forecast_for
 from measurements.survey.forms import SurveyForm
@@ -39,7 +40,10 @@ CHARTED_READINGS, LISTED_ROWS = 60, 8
 
 def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
     user, drive, now = user_of(request), drive_for(request, pk), timezone.now()
-    belt_sets = list(drive.belt_sets.select_related("fitted_by").order_by("-fitted_at")[:LISTED_ROWS])
+    recorded = BeltSet.with_voided.filter(drive=drive).select_related("fitted_by")
+    # Valid ones first, so that the fitted set is among them.
+    listed = list(recorded.order_by(F("voided_at").desc(nulls_first=True), "-fitted_at")[:LISTED_ROWS])
+    belt_sets = [belt_set for belt_set in listed if not belt_set.voided_at]
     fitted = next((belt_set for belt_set in belt_sets if belt_set.removed_at is None), None)
     form = _visit_form(request, drive)
     if request.method == "POST":
@@ -68,7 +72,8 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         **_survey(drive, user, may_record=may_record),
         "saved": saved,
         "fitted": fitted,
-        "belt_sets": belt_sets,
+        "belt_sets": [(each, may_record and each.may_be_voided_by(user, drive.site_id)) for each in listed],
+        "other_belts": other_belts_text(fitted, drive.revision),
         "readings": readings[:LISTED_ROWS],
         "more_readings": len(readings) > LISTED_ROWS,
         "revisions": revisions,

@@ -46,7 +46,7 @@ def _save_drive(user: User, drive: Drive | None, machine: Machine | None, data: 
     if "machine_name" in data:
         named = {"site": data.pop("site"), "name": data.pop("machine_name"), "area": data.pop("area")}
         if machine is None or any(getattr(machine, name) != value for name, value in named.items()):
-            machine = plant.machine_named(actor=user, **named)
+            machine = plant.machine_named(actor=user, like=machine if drive else None, **named)
     return plant.save_drive(actor=user, drive=drive, changes={**data, "machine": machine})
 
 

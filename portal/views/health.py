@@ -18,5 +18,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
         "schedule": health.schedule,
         "heartbeat_at": health.heartbeat_at,
         "mail": health.mail,
+        "disk": health.disk,
+        "backup": health.backup,
     }
     return JsonResponse(report, status=503 if health.is_degraded and "strict" in request.GET else 200)

@@ -17,6 +17,7 @@ from drives.models import Drive
 from drives.pages import machine_for
 from drives.search import matching
 from measurements.filters import DriveFilter, MachineFilter
+from measurements.following import follow_up_progress
 from measurements.models import Alert, Check, CheckStatus
 from rfid.scans import scan
 
@@ -111,7 +112,9 @@ def listed_sites(request: HttpRequest) -> QuerySet[Site]:
 
 def site_list(request: HttpRequest) -> HttpResponse:
     context = {"page": page_of(request, listed_sites(request)), "text": request.GET.get("q", "")}
-    return render(request, "portal/site_list.html", context)
+    return render(
+        request, "portal/site_list.html", context | {"follow_ups": follow_up_progress(user_of(request))}
+    )
 
 
 def menu(request: HttpRequest) -> HttpResponse:

@@ -63,7 +63,6 @@ def _job(request: Request, data: dict[str, Any]) -> tuple[list[Label], Layout]:
         )
     labels = drive_labels(drives)
     require_room(labels, layout.stock)
-    note_printing(labels)
     return labels, layout
 
 
@@ -77,17 +76,18 @@ class LabelsPdfView(FileView):
     @extend_schema(request=PrintJobSerializer, responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def post(self, request: Request) -> HttpResponse:
         """Labels as a PDF of their exact size."""
-        job = _job(request, validated(PrintJobSerializer(data=request.data)))
-        return pdf_response(labels_pdf(*job), "labels")
+        labels, layout = _job(request, validated(PrintJobSerializer(data=request.data)))
+        note_printing(labels)
+        return pdf_response(labels_pdf(labels, layout), "labels")
 
 
 class PackageView(FileView):
     @extend_schema(request=PrintJobSerializer, responses={(200, "application/zip"): OpenApiTypes.BINARY})
     def post(self, request: Request) -> HttpResponse:
         """The PDF and each tag's bytes, for a label bureau or an RFID printer."""
-        return package_response(
-            label_package(*_job(request, validated(PrintJobSerializer(data=request.data))))
-        )
+        labels, layout = _job(request, validated(PrintJobSerializer(data=request.data)))
+        note_printing(labels)
+        return package_response(label_package(labels, layout))
 
 
 class PackageMailView(APIView):
@@ -104,4 +104,5 @@ class PackageMailView(APIView):
             if getattr(error, "code", None) == "throttled":
                 raise Throttled(detail=error.messages[0]) from error
             raise
+        note_printing(labels)
         return Response(status=202)

@@ -18,6 +18,7 @@ from rfid.labels import machine_uri, uri_of
 from rfid.models.printing import PrintedLabel
 
 MAX_LABELS = 300
+_OVERLOADED = ("under_belted", "overloaded", "tension_above_table")
 
 
 class Target(NamedTuple):
@@ -65,11 +66,14 @@ def machine_label(machine: Machine) -> Label:
 
 
 def _drive_label(drive: Drive) -> Label:
+    footer = _("ID %(id)d · rev. %(revision)d") % {"id": drive.pk, "revision": drive.revision.number}
+    if any(warning["code"] in _OVERLOADED for warning in drive.revision.set_values["warnings"]):
+        footer = _("Overloaded! %(footer)s") % {"footer": footer}
     return Label(
         uri=uri_of(drive),
         title=drive.code,
         place=" · ".join(filter(None, (drive.machine.name, drive.machine.area))),
-        footer=_("ID %(id)d · rev. %(revision)d") % {"id": drive.pk, "revision": drive.revision.number},
+        footer=footer,
         machine=drive.machine,
         drive=drive,
         belts=drive.revision.belts,
@@ -81,6 +85,8 @@ def _targets(drive: Drive) -> tuple[Target, ...]:
     if not drive.revision.has_set_value:
         # Still true after the survey, so that the label need not be printed again.
         return (Target(_("Set value"), _("Scan"), _("The code opens this drive.")),)
+    if band_to_set(drive.revision, at_fitting=False).is_empty:
+        return (Target(_("Set value"), _("Scan"), _("No tension fits. Ask a planner.")),)
     return _target(drive, _("New"), at_fitting=True), _target(drive, _("Service"), at_fitting=False)
 
 
@@ -91,7 +97,7 @@ def _target(drive: Drive, name: str, *, at_fitting: bool) -> Target:
         if scale.method == Method.FREQUENCY:
             return Target(name, scale.text(band.target_n), f"{tension} · {scale.band_text(band)}")
     edges = {"low": quantity_text(band.low_n, "_n", "up"), "high": quantity_text(band.high_n, "_n", "down")}
-    return Target(name, tension, "–" if band.is_empty else _("%(low)s to %(high)s") % edges)
+    return Target(name, tension, _("%(low)s to %(high)s") % edges)
 
 
 def note_printing(labels: Sequence[Label]) -> None:

@@ -108,14 +108,15 @@ def _produce(request: HttpRequest, labels: list[Label], data: dict[str, Any]) ->
     choices = {name: data[name] for name in LAYOUT_FIELDS}
     layout = layout_for(**choices)
     require_room(labels, layout.stock)
-    note_printing(labels)
     request.session[_CHOICES] = {**choices, "to": data["to"]}
-    if "package" in request.POST:
-        return package_response(label_package(labels, layout))
     if "email" in request.POST:
         mail = email_package(
             actor=user_of(request), labels=labels, layout=layout, to=data["to"], note=data["note"]
         )
+        note_printing(labels)
         messages.success(request, _("The package is in the outbox for %(to)s.") % {"to": data["to"]})
         return redirect("message", mail.pk)
+    note_printing(labels)
+    if "package" in request.POST:
+        return package_response(label_package(labels, layout))
     return redirect(f"{reverse('label-pdf')}?{request.GET.urlencode()}")

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError, CommandParser
 
 from common.database import DatabaseCommand
+from measurements.models import FollowUp
 from spreadsheets.importing.dates import ORDERS
 from spreadsheets.importing.examining import Examination, examine
 from spreadsheets.importing.findings import (
@@ -70,6 +71,10 @@ class ImportCommand(DatabaseCommand):
             for line in plan.lines:
                 for warning in line.warnings:
                     self.stdout.write(f"Row {line.row}, {line.drive.code}: {warning}")
+            if waiting := FollowUp.objects.count():
+                self.stdout.write(
+                    f"The checks of {waiting} drives follow when the server runs, or with `spanwise sweep`."
+                )
         counts = ", ".join(f"{count} {state}" for state, count in plan.counts.items())
         self.stdout.write(f"{self.kind.capitalize()}: {counts}.{' Nothing was stored.' * options['dry_run']}")
 
@@ -134,7 +139,7 @@ def _store(plan: Plan) -> None:
         plan.store(unreported)
     except OutdatedError:
         raise CommandError(
-            "Somebody changed these drives meanwhile. Nothing was stored: run it again."
+            "Somebody changed these drives meanwhile, so the import stopped. Run it again for what is left."
         ) from None
     except ValidationError as error:
-        raise CommandError(f"{' '.join(error.messages)} Nothing was stored.") from None
+        raise CommandError(f"{' '.join(error.messages)} Run it again for what is left.") from None

@@ -6,8 +6,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from accounts import audit
 from common.dates import day
-from drives.models import BeltSet
+from drives.models import BeltSet, Drive
 from drives.units import input_text, quantity_text, unit_of
 from drives.wording import kraftband_text, missing_text, warning_lines
 from spreadsheets.importing.plans import NEW, UNCHANGED, Line
@@ -21,7 +22,7 @@ class DriveLine(Line):
     # Unsaved: the fitting that the row records.
     fitting: BeltSet | None = None
     # Of a stored drive, as the plan found them.
-    version: str = ""
+    stored: Drive | None = None
     last_set: BeltSet | None = None
 
     @property
@@ -36,7 +37,7 @@ class DriveLine(Line):
         return (
             drive.site_id,
             drive.machine.pk,
-            self.version,
+            self.stored and audit.version(self.stored),
             self.changes,
             targets,
             fitting and fitting.fitted_at,

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
 from typing import Any
 
@@ -10,21 +11,20 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts import audit
-from accounts.models import Site
+from common.bulk import batches
 from drives.engineering.catalogue import OWN
 from drives.engineering.drive_setup import identify_or_keep, separate_count
 from drives.identifiers import fold, random_drive_id
 from drives.models import BeltSet, Drive, Machine
-from drives.register import assign, prepare_drive, prepare_machine
+from drives.register import assign, prepare_drive
 from drives.wording import as_field_error, field_label
 from measurements.fitting import needs_run_in
 from measurements.models import CheckKind, SurveyEntry
 from measurements.scheduling import check_window
-from spreadsheets.bulk import batches
 from spreadsheets.importing.drive_lines import DriveLine
-from spreadsheets.importing.drive_storing import MachineChanges, store_drives
+from spreadsheets.importing.drive_storing import store_drives
 from spreadsheets.importing.findings import Progress
+from spreadsheets.importing.machine_plan import MachinePlan
 from spreadsheets.importing.plans import CHANGED, NEW, UNCHANGED, Plan, at_site
 from spreadsheets.importing.records import Record, says_unknown
 from spreadsheets.importing.vocabulary import DRIVE_FIELDS, DRIVES
@@ -53,14 +53,15 @@ class DrivePlan(Plan):
                 self._surveyed[drive_id].update(entered)
             for belt_set in BeltSet.objects.filter(drive__in=ids).order_by("fitted_at"):
                 self._last_sets[belt_set.drive_id] = belt_set
-        self._named = defaultdict[tuple[int, str], dict[str, Machine]](dict)
-        for machine in self.machines.values():
-            if not machine.retired_at:
-                self._named[machine.site_id, fold(machine.name)].setdefault(fold(machine.area), machine)
-        self._machine_changes = MachineChanges(last_id=max(self.machines, default=0))
-        # By the machine's identity, since a new one has no id: the row that gave its hours.
-        self._hours_rows: dict[int, int] = {}
+        self._machines = MachinePlan(self.machines, on_new_hours=self._recalculate_new_drives)
+        self._machines.follow_renames(self._with_stored_drives(records))
         self._new_drives = defaultdict[int, list[Drive]](list)
+
+    def _with_stored_drives(self, records: list[Record]) -> Iterator[tuple[Record, Drive]]:
+        for record in records if self.drives else ():
+            with suppress(ValidationError):  # `add` reports it
+                if stored := self.drives.get((self.site_of(record).pk, fold(record.values["code"] or ""))):
+                    yield record, stored
 
     def add(self, record: Record) -> None:
         values, site = record.values, self.site_of(record)
@@ -70,7 +71,7 @@ class DrivePlan(Plan):
         if (first := self._rows.setdefault(key, record.row)) != record.row:
             raise ValidationError({"code": _("Row %(row)d has the same code. Keep one.") % {"row": first}})
         stored = self.drives.get(key)
-        machine = self._machine(record, site, stored)
+        machine = self._machines.machine_for(record, site, stored)
         given = {
             name: _BLANK[name] if values[name] is None else values[name]
             for name in DRIVE_FIELDS
@@ -120,70 +121,21 @@ class DrivePlan(Plan):
                 wording = _("The %(field)s that was entered at the machine is kept.")
                 line.warnings.append(wording % {"field": field_label(name)})
         line.changes = {name: (getattr(stored, name), value) for name, value in changes.items()}
-        if machine is not stored.machine:
-            line.changes["machine"] = _with_area(stored.machine), _with_area(machine)
-        if machine.pk in self._machine_changes.former_hours and record.values.get("hours_per_day"):
-            line.changes["hours_per_day"] = (
-                self._machine_changes.former_hours[machine.pk],
-                machine.hours_per_day,
-            )
+        line.changes |= self._machines.changes_for(stored.machine, machine, record)
         if line.changes or record.values.get("fitted_at") or record.values.get("belt_maker"):
-            line.version = audit.version(stored)
+            line.stored = stored
         if line.changes:
             line.drive = copy(stored)
             assign(line.drive, {**changes, "machine": machine})
+            line.drive.count_is_assumed &= "belt_count" not in changes
             prepare_drive(line.drive, actor=self.actor, at=self.now)
         if stored.retired_at:
             line.warnings.append(_("This drive is retired, and stays so."))
         return line
 
-    def _machine(self, record: Record, site: Site, stored: Drive | None) -> Machine:
-        values = record.values
-        name = values.get("machine") or (stored.machine.name if stored else values["code"])
-        area, hours = values.get("area") or "", values.get("hours_per_day")
-        named = self._named[site.pk, fold(name)]
-        machine = named.get(fold(area))
-        if (
-            stored
-            and fold(stored.machine.name) == fold(name)
-            and (not area or fold(area) == fold(stored.machine.area))
-        ):
-            machine = stored.machine
-        elif machine is None and "area" not in values:
-            if len(named) > 1:
-                raise ValidationError(
-                    {"machine": _("Several machines have this name. Add a column for the area.")}
-                )
-            machine = next(iter(named.values()), None)
-            area = stored.machine.area if stored else ""
-        if machine is None:
-            machine = Machine(site=site, name=name, area=area, hours_per_day=24 if hours is None else hours)
-            _check_machine(machine)
-            named[fold(area)] = machine
-            self._machine_changes.new.append(machine)
-        elif machine.pk and machine.pk not in self._machine_changes.versions:
-            self._machine_changes.remember(machine)
-        if hours is not None:
-            self._set_hours(machine, hours, record.row)
-        return machine
-
-    def _set_hours(self, machine: Machine, hours: float, row: int) -> None:
-        first = self._hours_rows.setdefault(id(machine), row)
-        if not _differs(machine.hours_per_day, hours):
-            return
-        if first != row:
-            message = _("Row %(row)d gives this machine another running time. Make them equal.")
-            raise ValidationError({"hours_per_day": message % {"row": first}})
-        trial = copy(machine)
-        trial.hours_per_day = hours
-        _check_machine(trial)
-        if machine.pk:
-            self._machine_changes.former_hours[machine.pk] = machine.hours_per_day
-        machine.hours_per_day = hours
-        self._machine_changes.retimed.append(machine)
-        for drive in self._new_drives[
-            id(machine)
-        ]:  # of earlier rows, whose service factor may follow the hours
+    def _recalculate_new_drives(self, machine: Machine) -> None:
+        """Those of earlier rows, whose service factor may follow the machine's hours."""
+        for drive in self._new_drives[id(machine)]:
             drive.revision_id = None  # type: ignore[assignment]
             prepare_drive(drive, actor=self.actor, at=self.now)
 
@@ -221,7 +173,7 @@ class DrivePlan(Plan):
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
-        if machines := self._machine_changes.new:
+        if machines := self._machines.new:
             yield _("New machines: %(count)d.") % {"count": len(machines)}
         if incomplete := sum(not line.drive.has_set_value for line in self.lines):
             yield _("Drives with no set value yet: %(count)d. Their survey completes them.") % {
@@ -234,8 +186,8 @@ class DrivePlan(Plan):
 
     def store(self, progress: Progress) -> None:
         lines = [line for line in self.lines if isinstance(line, DriveLine) and line.state != UNCHANGED]
-        if lines or self._machine_changes.retimed:
-            store_drives(plan=self, lines=lines, machines=self._machine_changes, progress=progress)
+        if lines or self._machines.changed:
+            store_drives(plan=self, lines=lines, machines=self._machines, progress=progress)
 
 
 def _separate_count(given: dict[str, Any], *, is_given: bool) -> None:
@@ -269,17 +221,3 @@ def _differs(stored: Any, given: Any) -> bool:
     if isinstance(stored, str):
         return stored.split() != str(given).split()
     return bool(stored != given)
-
-
-def _with_area(machine: Machine) -> str:
-    return f"{machine.name} ({machine.area})" if machine.area else machine.name
-
-
-def _check_machine(machine: Machine) -> None:
-    try:
-        prepare_machine(machine)
-    except ValidationError as error:
-        faults = error.message_dict.items()
-        raise ValidationError(
-            {"machine" if name == "name" else name: texts for name, texts in faults}
-        ) from None

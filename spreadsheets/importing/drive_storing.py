@@ -1,86 +1,86 @@
-"""Writing a planned drive list: new rows in bulk, changes through the functions that the pages use."""
+"""Writing a planned drive list in bulk, in turns that let readings in between."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import partial
 
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
+from common.bulk import batches, insert, rare_garbage_collection
+from common.turns import Step, in_turns
 from drives.models import BeltSet, Drive, Machine
-from drives.register import locked_drive
-from measurements import plant
-from measurements.fitting import amend_belt_set, fit_belts
+from measurements.following import work_off_follow_ups
 from measurements.messaging.notices import DUE_SOON
-from measurements.models import Check, CheckKind
+from measurements.models import Check, CheckKind, FollowUp
 from measurements.planning import plan_checks
-from measurements.scheduling import check_window, reschedule
+from measurements.scheduling import check_window
 from measurements.survey_windows import spread_surveys
-from spreadsheets.bulk import batches, insert, rare_garbage_collection
+from spreadsheets.importing.change_storing import change_drives, change_machines, require_machines_as_found
 from spreadsheets.importing.drive_lines import DriveLine
 from spreadsheets.importing.findings import OutdatedError, Progress
+from spreadsheets.importing.machine_plan import MachinePlan
 from spreadsheets.importing.plans import NEW, Plan
-from spreadsheets.importing.vocabulary import DRIVE_FIELDS
 
-
-@dataclass
-class MachineChanges:
-    last_id: int
-    new: list[Machine] = field(default_factory=list)
-    retimed: list[Machine] = field(default_factory=list)
-    former_hours: dict[int, float] = field(default_factory=dict)
-    # Of the stored machines that the plan relies on.
-    versions: dict[int, str] = field(default_factory=dict)
-
-    def remember(self, machine: Machine) -> None:
-        self.versions[machine.pk] = audit.version(machine, machine.running_version)
+ROWS_PER_STEP = 400
+# For the checks of changed drives. What is left then is the schedule's.
+FOLLOW_UP_SECONDS = 1
 
 
 @rare_garbage_collection()
-@transaction.atomic
-def store_drives(*, plan: Plan, lines: list[DriveLine], machines: MachineChanges, progress: Progress) -> None:
-    actor, done = plan.actor, 0
+def store_drives(*, plan: Plan, lines: list[DriveLine], machines: MachinePlan, progress: Progress) -> None:
     new = [line for line in lines if line.state == NEW]
     changed = sorted((line for line in lines if line.state != NEW), key=lambda line: line.drive.pk)
-    plan.lock_sites()
-    _lock_machines(plan, machines)
-    for machine in machines.retimed:
-        if machine.pk:
-            plant.save_machine(actor=actor, machine=machine, changes={"hours_per_day": machine.hours_per_day})
-    for some in batches(machines.new):
-        Machine.objects.bulk_create(some)
-        insert([audit.creation_entry(actor=actor, row=machine) for machine in some])
-    for batch in batches(new, 2000):
-        try:
-            _add(batch, actor)
-        except IntegrityError:  # somebody has just added a drive with one of the codes
-            raise OutdatedError from None
-        progress(done := done + len(batch), len(lines))
-    _add_surveys([line.drive for line in new if line.needs_survey], weeks=plan.survey_weeks)
-    for line in changed:
-        _change(line, actor)
-        progress(done := done + 1, len(lines))
+    surveys = _surveys([line.drive for line in new if line.needs_survey], weeks=plan.survey_weeks)
+    # A machine's drives must not change under the import. If it dies, they follow by themselves.
+    held_until = timezone.now() + timedelta(minutes=10)
+
+    def steps() -> Iterator[Step]:
+        done = 0
+        for found in batches(sorted(machines.found.values(), key=lambda each: each.pk), ROWS_PER_STEP):
+            yield partial(require_machines_as_found, found)
+            edited = [(each, machines.changed[each.pk]) for each in found if each.pk in machines.changed]
+            yield partial(change_machines, edited, plan.actor, total=len(lines), ready_at=held_until)
+        for added in batches(machines.new, ROWS_PER_STEP):
+            yield partial(_add_machines, added, machines, plan)
+        for some in batches(new, ROWS_PER_STEP):
+            yield partial(_add, some, surveys, plan.actor)
+            progress(done := done + len(some), len(lines))
+        for some in batches(changed, ROWS_PER_STEP):
+            yield partial(change_drives, some, plan.actor, total=len(changed))
+            progress(done := done + len(some), len(lines))
+
+    try:
+        in_turns(steps(), begin=plan.lock_sites)
+    finally:
+        if machines.changed:
+            FollowUp.objects.filter(ready_at=held_until).update(ready_at=timezone.now())
+    work_off_follow_ups(FOLLOW_UP_SECONDS)
 
 
-def _lock_machines(plan: Plan, machines: MachineChanges) -> None:
-    for ids in batches(sorted(machines.versions)):
-        for machine in Machine.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk"):
-            if audit.version(machine, machine.running_version) != machines.versions[machine.pk]:
-                raise OutdatedError
-    added = Machine.objects.filter(site__in=plan.used_sites, pk__gt=machines.last_id)
-    if set(added.values_list("site_id", "search_text")) & {
-        (each.site_id, each.search_text) for each in machines.new
+def _add_machines(added: list[Machine], machines: MachinePlan, plan: Plan) -> None:
+    since = Machine.objects.filter(site__in=plan.used_sites, pk__gt=machines.last_id)
+    if set(since.values_list("site_id", "search_text")) & {
+        (each.site_id, each.search_text) for each in added
     }:
         raise OutdatedError
+    Machine.objects.bulk_create(added)
+    machines.last_id = added[-1].pk
+    insert([audit.creation_entry(actor=plan.actor, row=machine) for machine in added])
 
 
-def _add(lines: list[DriveLine], actor: User | None) -> None:
+def _add(lines: list[DriveLine], surveys: dict[int, Check], actor: User | None) -> None:
     drives = [line.drive for line in lines]
     for drive in drives:
         drive.machine = drive.machine  # takes over the id that a new machine has by now
-    insert(drives)
+    try:
+        insert(drives)
+    except IntegrityError:  # somebody has just added a drive with one of the codes
+        raise OutdatedError from None
+    insert([surveys[drive.pk] for drive in drives if drive.pk in surveys])
     insert([drive.revision for drive in drives])
     insert([audit.creation_entry(actor=actor, row=drive) for drive in drives])
     fittings = {line.drive.pk: line.fitting for line in lines if line.fitting}
@@ -95,25 +95,17 @@ def _add(lines: list[DriveLine], actor: User | None) -> None:
     )
 
 
-def _add_surveys(drives: list[Drive], *, weeks: int) -> None:
-    now, by_site = timezone.now(), defaultdict[int, list[Drive]](list)
+def _surveys(drives: list[Drive], *, weeks: int) -> dict[int, Check]:
+    now, by_site, surveys = timezone.now(), defaultdict[int, list[Drive]](list), {}
     for drive in sorted(drives, key=lambda each: (each.machine.area, each.machine.name, each.code_key)):
         by_site[drive.site_id].append(drive)
     # Each site has people of its own, so each gets the whole period.
     for of_site in by_site.values():
         windows = spread_surveys([drive.machine.area for drive in of_site], start=now, weeks=weeks)
-        surveys = [
-            Check(
-                drive_id=drive.pk,
-                kind=CheckKind.SURVEY,
-                anchor_at=now,
-                opens_at=opens_at,
-                due_at=due_at,
-                notify_at=opens_at,
-            )
-            for drive, (opens_at, due_at) in zip(of_site, windows, strict=True)
-        ]
-        insert(surveys)
+        for drive, (opens_at, due_at) in zip(of_site, windows, strict=True):
+            window = {"anchor_at": now, "opens_at": opens_at, "due_at": due_at, "notify_at": opens_at}
+            surveys[drive.pk] = Check(drive_id=drive.pk, kind=CheckKind.SURVEY, **window)
+    return surveys
 
 
 def _first_checks(drive: Drive, belt_set: BeltSet, now: datetime) -> list[Check]:
@@ -131,27 +123,3 @@ def _first_checks(drive: Drive, belt_set: BeltSet, now: datetime) -> list[Check]
             soon = check.due_at - DUE_SOON
             check.notify_at = soon if soon > now else check.due_at
     return checks
-
-
-def _change(line: DriveLine, actor: User | None) -> None:
-    drive = locked_drive(line.drive.pk)
-    if line.version != audit.version(drive) or line.last_set != drive.belt_sets.order_by("fitted_at").last():
-        raise OutdatedError
-    changes = {name: getattr(line.drive, name) for name in line.changes if name in (*DRIVE_FIELDS, "machine")}
-    if changes:
-        drive = plant.save_drive(actor=actor, drive=drive, changes=changes)
-    if line.fitting:
-        belt_set = fit_belts(
-            actor=actor,
-            drive=drive,
-            fitted_at=line.fitting.fitted_at,
-            maker=line.fitting.maker,
-            from_stock=False,
-        )
-        # Whoever imports a date did not fit the belts, and checks that are long past were never owed.
-        belt_set.fitted_by, belt_set.run_in_checks = None, line.fitting.run_in_checks
-        belt_set.save()
-        belt_set.checks.exclude(kind=CheckKind.PERIODIC).delete()
-        reschedule(drive, belt_set)
-    elif line.last_set and "belt_maker" in line.changes:
-        amend_belt_set(actor=actor, belt_set=line.last_set, changes={"maker": line.changes["belt_maker"][1]})

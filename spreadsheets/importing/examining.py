@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 
 from accounts.access import require_role_anywhere
 from accounts.models import Role, User
-from spreadsheets.bulk import rare_garbage_collection
+from common.bulk import rare_garbage_collection
 from spreadsheets.importing.cells import Row
 from spreadsheets.importing.conventions import decide
 from spreadsheets.importing.drive_plan import DrivePlan

@@ -13,11 +13,11 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, Site, User
+from common.bulk import batches
 from drives.identifiers import fold
 from drives.models import Drive, Machine
 from measurements.clock import require_past
 from measurements.survey_windows import SURVEY_WEEKS
-from spreadsheets.bulk import batches
 from spreadsheets.importing.findings import OutdatedError, Progress, Question
 from spreadsheets.importing.records import Record
 
@@ -99,7 +99,7 @@ class Plan:
         """Called once all rows are added."""
 
     def store(self, progress: Progress) -> None:
-        """Writes all or nothing."""
+        """Writes in turns. After an error, those before it stay stored, and the same file does the rest."""
         raise NotImplementedError
 
     def lock_sites(self) -> None:

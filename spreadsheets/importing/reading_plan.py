@@ -6,15 +6,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, time
+from functools import partial
 from operator import attrgetter
 from typing import Any
 from uuid import UUID, uuid5
 
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 from django.utils.translation import gettext as _
 
+from common.bulk import batches, insert
 from common.dates import when
+from common.turns import Step, in_turns
 from drives.identifiers import fold
 from drives.models import BeltSet, Drive
 from drives.register import locked_drive
@@ -26,7 +29,6 @@ from measurements.models import Method, Reading, Stage, Verdict
 from measurements.presentation import ShownReading
 from measurements.readings import Entry, judge, require_in_service
 from measurements.scheduling import reschedule, reschedule_survey
-from spreadsheets.bulk import batches, insert
 from spreadsheets.importing.findings import OutdatedError, Progress
 from spreadsheets.importing.plans import NEW, UNCHANGED, Line, Plan, at_site
 from spreadsheets.importing.records import Record
@@ -153,31 +155,33 @@ class ReadingPlan(Plan):
         if self._voided:
             yield _("Voided readings left out: %(count)d.") % {"count": self._voided}
 
-    @transaction.atomic
     def store(self, progress: Progress) -> None:
         by_drive = defaultdict[Drive, list[Reading]](list)
         for line in self.lines:
             if isinstance(line, ReadingLine) and line.state == NEW:
                 by_drive[line.drive].append(line.reading)
-        self.lock_sites()
-        for done, planned in enumerate(sorted(by_drive, key=lambda each: each.pk), 1):
-            drive, readings = locked_drive(planned.pk), by_drive[planned]
-            if (drive.revision_id, drive.site_id, drive.retired_at) != (
-                planned.revision_id,
-                planned.site_id,
-                None,
-            ):
-                raise OutdatedError
-            try:
-                insert(readings)
-            except IntegrityError:
-                raise OutdatedError from None
-            for belt_set in drive.belt_sets.filter(fitted_at__lte=max(each.measured_at for each in readings)):
-                reschedule(drive, belt_set)
-            reschedule_survey(drive)
-            # Once, after all of them, so that only the newest can raise an alert.
-            reconcile_alerts(drive)
-            progress(done, len(by_drive))
+
+        def steps() -> Iterator[Step]:
+            for done, planned in enumerate(sorted(by_drive, key=lambda each: each.pk), 1):
+                yield partial(_store_readings, planned, by_drive[planned])
+                progress(done, len(by_drive))
+
+        in_turns(steps(), begin=self.lock_sites)
+
+
+def _store_readings(planned: Drive, readings: list[Reading]) -> None:
+    drive = locked_drive(planned.pk)
+    if (drive.revision_id, drive.site_id, drive.retired_at) != (planned.revision_id, planned.site_id, None):
+        raise OutdatedError
+    try:
+        insert(readings)
+    except IntegrityError:
+        raise OutdatedError from None
+    for belt_set in drive.belt_sets.filter(fitted_at__lte=max(each.measured_at for each in readings)):
+        reschedule(drive, belt_set)
+    reschedule_survey(drive)
+    # Once, after all of them, so that only the newest can raise an alert.
+    reconcile_alerts(drive)
 
 
 def _identity(reading: Reading) -> str:

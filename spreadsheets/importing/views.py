@@ -15,6 +15,7 @@ from common.forms import posted
 from common.middleware import accepts_uploads
 from common.pagination import PAGE_SIZE
 from drives.units import uses_us_units
+from measurements.following import follow_up_progress
 from spreadsheets.importing import uploads
 from spreadsheets.importing.blank_lists import blank_csv, blank_workbook
 from spreadsheets.importing.findings import MAX_MEGABYTES
@@ -88,6 +89,7 @@ def _tab(request: HttpRequest, job: Import) -> dict[str, Any]:
     rows: Any = Tab(job.folder / shown, counts[shown])
     return {
         "tabs": tabs,
+        "follow_ups": follow_up_progress(job.owner),
         "shown": shown,
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
         "apply_form": ApplyForm(initial={"preview": job.fingerprint}),

@@ -10,7 +10,6 @@ from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
@@ -58,7 +57,7 @@ def percent_done(job: Import) -> int | None:
 
 
 def _progress(job: Import, start: int, end: int) -> Progress:
-    """In a file, since nothing that the import's transaction writes can be seen before its end."""
+    """In a file, which costs the database no turn."""
     reported_at = 0.0
 
     def report(done: int, total: int) -> None:
@@ -153,19 +152,19 @@ def _preview(job: Import) -> None:
 
 
 def _apply(job: Import) -> bool:
-    """False, with nothing stored, if the import would no longer do what its preview showed."""
+    """False if the import would no longer do what its preview showed. A new preview then shows what is left."""
     found = _examine(job, up_to_percent=60)
     if found.plan is None or found.plan.fingerprint() != job.fingerprint:
         return False
     if found.problems and not job.answers.get("skip_errors"):
         return False
     try:
-        with transaction.atomic():
-            # In the same transaction as the rows, so that they are stored once whatever stops or repeats.
-            _finish(job, ImportState.DONE, job.findings | {"outdated": False})
-            found.plan.store(_progress(job, 60, 100))
+        if not _as_claimed(job).exists():
+            raise _TakenOverError
+        found.plan.store(_progress(job, 60, 100))
     except OutdatedError:
         return False
+    _finish(job, ImportState.DONE, job.findings | {"outdated": False})
     with suppress(OSError):
         job.upload.unlink()
     return True

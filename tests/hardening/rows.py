@@ -2,6 +2,7 @@
 
 import io
 from datetime import timedelta
+from uuid import uuid4
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
@@ -16,6 +17,7 @@ from measurements.running.records import record_running
 from measurements.store.stock import receive_belts
 from rfid.models.tags import Copy
 from rfid.register import bind_tag
+from rfid.station.exchange import check_in, offer_tag
 from rfid.station.jobs import start_job
 from spreadsheets.importing.uploads import upload_file
 from tests.plant import fit, make_drive, make_machine, make_site, make_user, measure
@@ -61,5 +63,14 @@ def make_rows():
             site=site, name="Zebra hook", url="http://127.0.0.1/", is_active=False
         ),
     }
+    rows["station"] = check_in(
+        actor=owner, station_id=uuid4(), name="Zebra desk", reader="Reader", problem=""
+    )
+    rows["attempt"] = offer_tag(
+        actor=owner, station=rows["station"], offer_id=uuid4(), uid="04000000000003", text="", fresh=True
+    )
     (rows["import"].folder / "rejected.csv").write_text("Reason,code\nZebra,Z")
-    return {name: row.pk for name, row in rows.items()} | {"symptom": symptom}
+    return {name: row.pk for name, row in rows.items()} | {
+        "symptom": symptom,
+        "later": f"{now + timedelta(days=300):%Y-%m-%dT00:00:00Z}",
+    }

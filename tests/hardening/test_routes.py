@@ -14,6 +14,11 @@ RANKS = ["anyone", "viewer", "technician", "planner", "admin", "global", "owner"
 REFUSED = {401, 403, 404}
 
 
+@pytest.fixture(autouse=True)
+def _mail_is_set_up(settings):
+    settings.MAIL_IS_SET_UP = True
+
+
 def every_route(patterns, prefix=""):
     for pattern in patterns:
         route = prefix + str(pattern.pattern).removeprefix("^" if prefix else "")
@@ -40,7 +45,9 @@ def keeps_to(route, method, least, answer, rank):
         return answer.status in REFUSED and not answer.written and SECRET not in answer.text.lower()
     if method == "get":
         return answer.status in (200, 302)
-    return answer.status <= 400
+    if (method, route.template) == ("delete", "/api/v1/sites/{site}/"):
+        return "this site's machines first" in answer.text
+    return answer.status < 400
 
 
 def test_the_table_has_every_route(ids):

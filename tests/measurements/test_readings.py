@@ -141,8 +141,8 @@ def test_a_reading_far_off_needs_confirming_and_an_impossible_one_is_refused(por
     assert "no belt holds" in post(api, drive, frequency_hz=202).json()["frequency_hz"][0]
 
 
-def test_a_drive_brought_back_reopens_its_alert_without_a_second_mail(drive, planner):
+def test_a_drive_brought_back_reopens_its_alert_and_tells_of_it_again(drive, planner):
     measure(drive, 16)
     Message.objects.update(status="sent")
     change(change(drive, retired=True), retired=False)
-    assert (alerts(drive), Message.objects.count()) == ([("low_tension", "open")], 1)
+    assert (alerts(drive), Message.objects.count()) == ([("low_tension", "open")], 2)

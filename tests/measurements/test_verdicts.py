@@ -234,3 +234,31 @@ def test_slip_up_to_its_set_value_is_ok_and_each_side_is_not(motor_rpm, ratio, g
     assert (verdict(good_pct), verdict(bad_pct)) == ("ok", "low")
     with pytest.raises(ValidationError):
         verdict(-bad_pct)
+
+
+def test_leaving_the_bad_belt_out_does_not_end_the_alert(api, pump):
+    post(api, pump, "gauge", belt_tensions_n=[103, 593, 769])
+    assert (
+        "Only 2 of 3 belts" in post(api, pump, "gauge", belt_tensions_n=[450, 460], stage="as_left")["text"]
+    )
+    assert pump.alerts.get().resolved_at is None
+    post(api, pump, "gauge", belt_tensions_n=[450, 460, 440], stage="as_left")
+    assert pump.alerts.get().resolved_at is not None
+
+
+def test_belts_that_were_slackened_may_not_go_back_to_what_was_found(pump):
+    measure(pump, 58, at(days=2))
+    measure(pump, 40, at(days=2, minutes=2), "as_left")
+    assert measure(pump, 58, at(days=2, minutes=4), "as_left").verdict == "high"
+
+
+def test_a_light_kraftband_is_judged_like_its_single_belts(machine):
+    fields = {"power_kw": 0.75, "driver_rpm": 1450, "driver_diameter_mm": 160, "driven_diameter_mm": 280}
+    assert work_out(fields | {"belt": "3/B75"})["light_limit_n"] == 300
+
+
+def test_paper_gives_no_number_where_no_tension_fits(pump):
+    pump = change(pump, allowed_shaft_load_n=2400, wrap_angle_deg=180)
+    (label,) = drive_labels(type(pump).objects.all())
+    card = Printed(job_card_pdf(pump, A4)).text
+    assert ([target.value for target in label.targets], "Frequency – – –" in card) == (["Scan"], True)

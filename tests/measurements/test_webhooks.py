@@ -81,3 +81,12 @@ def test_an_address_must_be_http(site, url):
         save_webhook(
             actor=None, webhook=Webhook(), changes={"site": site, "name": "x", "url": url, "events": ["x"]}
         )
+
+
+def test_a_receiver_sees_who_calls_and_can_end_it_with_410(receiver, webhook, drive):
+    receiver.status = 410
+    measure(drive, 16)
+    measure(drive, 20.2)
+    deliver_webhooks()
+    ((headers, _body),) = receiver.calls
+    assert (headers["User-Agent"].partition("/")[0], Webhook.objects.get().is_active) == ("Spanwise", False)

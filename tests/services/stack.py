@@ -105,6 +105,7 @@ class Stack(Installation):
             "0.0.0.0": LOOPBACK,
             "web": LOOPBACK,
             "/data": str(self.folder / "data"),
+            "/backups": str(self.folder / "backups"),
             "/etc/caddy/Caddyfile": str(ROOT / "deploy/Caddyfile"),
         }
         if text in whole:

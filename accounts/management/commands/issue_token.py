@@ -4,7 +4,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 
-from accounts.models import Role, User
+from accounts.models import Role, User, namesakes
 from accounts.people import save_user
 from accounts.tokens import issue_token
 from common.database import DatabaseCommand
@@ -21,7 +21,7 @@ class Command(DatabaseCommand):
         parser.add_argument("--email")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        user = User.objects.filter(username__iexact=options["user"]).first()
+        user = next(iter(namesakes(options["user"])), None)
         changes = {} if user else {"username": options["user"], "global_role": Role.PLANNER}
         if options["role"]:
             changes["global_role"] = options["role"]

@@ -6,6 +6,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 
 from measurements.corrections import catch_up
+from measurements.models import BackupState
 from operations.backup.archive import BackupError
 from operations.backup.restoring import restore
 
@@ -34,6 +35,8 @@ class Command(BaseCommand):
                 f"Cannot open the database: {str(error).strip()}.{advice if connection.vendor == 'sqlite' else ''}"
             ) from error
         catch_up()
+        # A daily backup holds its own beginning, which would hold up the next one.
+        BackupState.objects.update(tried_at=None)
         self.stdout.write(
             f"Restored {manifest.summary}, backed up at {manifest.created_at} by Spanwise {manifest.version}."
         )

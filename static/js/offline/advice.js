@@ -11,8 +11,8 @@ export function bandText(scale, band) {
   return say("range", { low: numberText(low, scale.field, "up"), high: quantityText(high, scale.field, "down") });
 }
 
-function isUnmatched({ tensions = [0], toSet, verdict }) {
-  return verdict !== "ok" && !isEmpty(toSet) && Math.max(...tensions) - Math.min(...tensions) > toSet.high - toSet.low;
+function isUnmatched({ tensions = [0], toSet }) {
+  return !isEmpty(toSet) && Math.max(...tensions) - Math.min(...tensions) > toSet.high - toSet.low;
 }
 
 export function advice(judged) {
@@ -25,17 +25,24 @@ export function advice(judged) {
   return say(`advice_${verdict}`, { value: targetText(scale, band.target) });
 }
 
+function modelRemark({ drive, scale, band }) {
+  const [slack, tight] = scale.edges(band);
+  const error = drive.driver_teeth ? 0 : rules.scales[scale.method].model_error;
+  return Math.abs(slack - tight) < 2 * error * scale.value(band.target) && say("model_error");
+}
+
 /** What stands beside a verdict. */
 export function remarks(judged) {
   const { drive, scale, band, tension, verdict } = judged;
   const spread = quantityText(100 * (judged.spread ?? 0), "_pct");
   const right = Math.max(band.target, drive.light_limit_n ?? 0);
-  const [slack, tight] = scale.edges(band);
-  const error = drive.driver_teeth ? 0 : rules.scales[scale.method].model_error;
+  const count = judged.tensions?.length;
   return [
-    isUnmatched(judged) ? say("unmatched", { spread }) : scale.method === "frequency" && judged.spread > rules.spread.notable && say("spread", { spread }),
+    isUnmatched(judged) && say(verdict === "ok" ? "spread_of_belts" : "unmatched", { spread }),
+    !isUnmatched(judged) && scale.method === "frequency" && judged.spread > rules.spread.notable && say("spread", { spread }),
+    judged.belts && count < drive.belt_count && say("some_belts", { count, total: drive.belt_count }),
     verdict === "high" && tension > right && say("bearings", { share: quantityText(Math.max(Math.round(100 * (right / tension) ** 3), 1), "_pct") }),
-    Math.abs(slack - tight) < 2 * error * scale.value(band.target) && say("model_error"),
+    modelRemark(judged),
   ].filter(Boolean);
 }
 
@@ -57,5 +64,5 @@ export function drawBar(bar, { scale, band, value, verdict }) {
 export function showPreview({ bar, preview, setting }, judged) {
   const shown = judged?.isFarOff ? null : judged;
   drawBar(bar, shown ?? setting);
-  Object.assign(preview, { hidden: !shown, className: `note ${shown?.verdict ?? ""}`, textContent: shown ? advice(shown) : "" });
+  Object.assign(preview, { hidden: !shown, className: `note ${shown?.verdict ?? ""}`, textContent: shown ? [advice(shown), modelRemark(shown)].filter(Boolean).join(". ") : "" });
 }

@@ -3,6 +3,7 @@
 import { advice, bandText, drawBar, remarks, showPreview, targetText } from "./advice.js";
 import { now, timeOf } from "./device.js";
 import { boxName, optionsIn, readingsIn } from "./entries.js";
+import { fittingLinks } from "./fitting-view.js";
 import { microphonePanel } from "./microphone-panel.js";
 import { copyOf, element, note, notesField, numberField, recordForm, verdictNote } from "./parts.js";
 import { VISIT_MS, dueChecks, foundBy, foundInOrder, stateOf } from "./progress.js";
@@ -14,7 +15,7 @@ import { Refusal, numberText, quantityText, rules, say, unitOf, unlessRefused } 
 
 function target(drive, scale, band, atFitting) {
   const { field, method } = scale;
-  const reaches = scale.reaches(band.target);
+  const reaches = scale.reaches(band.target) && !isEmpty(band);
   const heading = method === "slip" ? "slip_at_load" : !atFitting ? "set_to" : drive.fitting.used ? "set_used" : "set_new";
   const [range, rangeToSet] = [band, bandToSet(drive, atFitting)].map((each) => bandText(scale, each));
   return element(
@@ -91,7 +92,7 @@ function outcome({ drive, saved, items }) {
   try {
     const readings = saved.readings ?? readingsIn(saved.form);
     const reading = readings.at(-1);
-    const judged = { ...judgeVisit(drive, readings, timeOf(saved), foundInOrder(drive, items, timeOf(saved))).at(-1), verdict };
+    const judged = { ...judgeVisit(drive, readings, timeOf(saved), foundInOrder(drive, items.filter((item) => item.key < saved.key), timeOf(saved))).at(-1), verdict };
     const detail = `${say(saved.state === "sent" ? "arrived" : "kept")} ${rules.labels.stage[reading.stage]}: ${quantityText(judged.value, judged.scale.field)}`;
     return { judged, notes: [verdictNote(verdict, advice(judged), detail), remarks(judged).map((text) => note("warn", text))] };
   } catch (error) {
@@ -130,7 +131,7 @@ function checklistLinks({ drive }) {
   const hasBushes = Object.keys(drive.bushes ?? {}).length || drive.checks.some((check) => check.kind === "taper_bush");
   const kinds = Object.keys(rules.checklists).filter((kind) => kind !== "bush_recheck" || hasBushes);
   const link = (kind) => fieldLink(`/drives/${drive.id}/checklists/new/${kind}/`, {}, location.hash);
-  return element("div.row", kinds.map((kind) => element("a.button", { href: link(kind) }, rules.labels.checklist[kind])));
+  return element("div.row", fittingLinks({ drive }), kinds.map((kind) => element("a.button", { href: link(kind) }, rules.labels.checklist[kind])));
 }
 
 function setValueCard(page, mayRecord) {
@@ -182,6 +183,7 @@ export function driveView(page) {
     element("div", element("h1", drive.code, " ", stateBadge(stateOf(drive, items))), element("p.muted", facts.filter(Boolean).join(" · "))),
     roundStep(page),
     page.labelNote,
+    ["fitting", "photo"].includes(page.saved?.kind) && page.saved.state !== "refused" && note("ok", say(page.saved.state === "sent" ? "arrived" : "kept")),
     hasSetValue ? setValueCard(page, mayRecord) : noSetValue(page, mayRecord),
     questions && element("section.card", questions),
     undoButton(page),

@@ -5,6 +5,7 @@ import { currentUser, stamp, timeOf } from "./device.js";
 import { driveView } from "./drive-view.js";
 import { drivesView } from "./drives-view.js";
 import { answersIn, readingsIn } from "./entries.js";
+import { fitted, fittingView, photoView } from "./fitting-view.js";
 import { decode, driveFromLabel } from "./label.js";
 import { dropMicrophone } from "./microphone-panel.js";
 import { element, note, present } from "./parts.js";
@@ -19,7 +20,7 @@ import { sync } from "./sync.js";
 import { judgeChecklist, judgeVisit } from "./verdicts.js";
 import { Refusal, say, timeText, useUnits } from "./wording.js";
 
-const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, added_drive: addedDriveView, queue: queueView };
+const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, added_drive: addedDriveView, fitting: fittingView, photo: photoView, queue: queueView };
 const view = document.querySelector("#view");
 const address = () => Object.fromEntries(new URLSearchParams(location.search));
 const path = location.pathname === FIELD_PAGE ? (address().at ?? "/") : location.pathname;
@@ -74,9 +75,11 @@ function applySurveys(page) {
   }
 }
 
-async function save({ user, drive, query }, record) {
+/** `next` is the address to go on to, if it is not this one. */
+async function save({ user, drive, query }, record, next) {
   const item = await enqueue({ drive: drive?.id, code: drive?.code, ...record, ...stamp(), user: user.key });
   navigator.storage?.persist?.();
+  if (next) return location.replace(fieldLink(next, { item }, location.hash));
   history.replaceState(null, "", fieldLink(path, { ...query, item }, location.hash));
   await render();
   scrollTo(0, 0);
@@ -99,8 +102,11 @@ async function render() {
   const page = { ...route, user, items, drives, query, ...(route?.driveId && findDrive(route.driveId, drives)) };
   page.saved = items.find((item) => item.key === Number(query.item) && item.drive === route?.driveId);
   page.link = (changes) => fieldLink(path, changes, location.hash);
-  page.save = (record) => save(page, record);
-  if (page.drive) applySurveys(page);
+  page.save = (record, next) => save(page, record, next);
+  if (page.drive) {
+    page.drive = fitted(page.drive, items);
+    applySurveys(page);
+  }
   if (page.drive && page.saved?.form && !page.saved.kind && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive, items);
   dropMicrophone();
   view.replaceChildren(...present([!user && note("info", [say("nobody"), " ", element("a", { href: "/login/" }, say("log_in"))]), contentOf(page)]));

@@ -82,3 +82,9 @@ export function recordForm(save, ...children) {
   const form = element("form.stack.tight", { submit }, problem, children);
   return form;
 }
+
+export const textField = (name, label, attributes = {}) => field(label, element("input", { id: name, name, type: "text", autocomplete: "off", ...attributes }));
+
+export function tick(name, label, attributes) {
+  return element("label.tick", element("input", { type: "checkbox", name, ...attributes }), label);
+}

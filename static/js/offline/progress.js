@@ -45,8 +45,8 @@ export const countOf = (stops) => ({ done: stops.filter((stop) => stop.state ===
 
 export const VISIT_MS = 60 * 60_000;
 
-/** What a record found in order, to keep with it. Undefined if it holds no tension as found. */
-export const foundBy = (readings, judged) => (readings[0].stage === "as_found" && readings[0].method !== "slip" ? judged[0].found : undefined);
+/** What the visit has found in order after this record, to keep with it. Slip says nothing of that. */
+export const foundBy = (readings, judged) => (readings[0].method === "slip" ? undefined : judged.at(-1).found);
 
 /** The tightest belt that this visit found in order before `time`, or 0. */
 export function foundInOrder(drive, items, time) {

@@ -16,6 +16,8 @@ const discardButton = (item) => button("danger", "discard", () => confirm(say("d
 /** Enough to enter the record again by hand. */
 function contents(item) {
   if (item.checklist) return rules.labels.checklist[item.checklist];
+  if (item.kind === "fitting") return [say("fit_belts"), item.form.typed.maker].filter(Boolean).join(" · ");
+  if (item.kind === "photo") return [say("photo"), item.form.typed.caption].filter(Boolean).join(" · ");
   if (item.kind) {
     const labels = { machine_name: say("machine"), area: say("area"), belt_count: say("belt_count"), ...rules.survey.labels };
     const entered = Object.entries(item.form.typed).filter(([name, text]) => text && labels[name]);

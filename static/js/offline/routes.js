@@ -5,6 +5,9 @@ export const FIELD_PAGE = "/offline/";
 export function routeOf(path) {
   const drive = /^\/(?:t|drives)\/(\d{8})(\/survey)?\/?$/.exec(path);
   if (drive) return { view: "drive", driveId: Number(drive[1]), kind: drive[2] && "survey" };
+  const form = /^\/drives\/(\d{8})\/(fit|files\/new)\/$/.exec(path);
+  const kind = form?.[2] === "fit" ? "fitting" : "photo";
+  if (form) return { view: kind, driveId: Number(form[1]), kind };
   if (path === "/drives/add/") return { view: "added_drive", kind: "added_drive" };
   const list = /^\/drives\/(\d{8})\/checklists\/new\/(fitting|inspection|bush_recheck)\/$/.exec(path);
   if (list) return { view: "checklist", driveId: Number(list[1]), checklist: list[2] };

@@ -4,16 +4,18 @@ import { changeUser, currentUser, remember } from "./device.js";
 import { announce, changePlant } from "./store.js";
 
 const PATIENCE_MS = 30_000;
+const UPLOAD_PATIENCE_MS = 300_000;
 
 /** Nothing can be sent now, through no fault of a record. */
 export class Unreachable extends Error {}
 
 export async function call(user, path, { body, csrf } = {}) {
-  const headers = { "X-Spanwise-User": user, ...(body && { "Content-Type": "application/json", "X-CSRFToken": csrf }) };
+  const isUpload = body instanceof FormData;
+  const headers = { "X-Spanwise-User": user, ...(body && { "X-CSRFToken": csrf }), ...(body && !isUpload && { "Content-Type": "application/json" }) };
   let response, answer;
   try {
-    const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), redirect: "error" };
-    response = await fetch(`/api/v1/${path}`, { ...options, signal: AbortSignal.timeout(PATIENCE_MS) });
+    const options = { method: body ? "POST" : "GET", headers, body: isUpload ? body : JSON.stringify(body), redirect: "error" };
+    response = await fetch(`/api/v1/${path}`, { ...options, signal: AbortSignal.timeout(isUpload ? UPLOAD_PATIENCE_MS : PATIENCE_MS) });
     // A guest network's login page is not the server's answer, whatever its status.
     answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
   } catch {

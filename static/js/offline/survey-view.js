@@ -1,18 +1,12 @@
 // The survey without the server: its questions, and the form for a drive that the list lacks.
 
 import { currentUser } from "./device.js";
-import { element, field, note, numberField, recordForm } from "./parts.js";
+import { element, field, note, numberField, recordForm, textField, tick } from "./parts.js";
 import { discard } from "./store.js";
 import { surveyed } from "./survey.js";
 import { Refusal, rules, say } from "./wording.js";
 
 const kept = (kind, typed) => ({ kind, form: { typed: { ...typed, token: crypto.randomUUID() }, units: currentUser().units, query: {} } });
-
-const textField = (name, label, attributes = {}) => field(label, element("input", { id: name, name, type: "text", autocomplete: "off", ...attributes }));
-
-function tick(name, label, attributes) {
-  return element("label.tick", element("input", { type: "checkbox", name, ...attributes }), label);
-}
 
 function diameterKinds() {
   const choices = Object.entries(rules.survey.diameter_kinds).map(([value, label], index) =>

@@ -90,13 +90,14 @@ function tensions({ survey, mass_kg_per_m: mass, ribs }, given, layout, pulleys)
   const byFrequency = given.frequency_hz && layout.span && mass ? 4 * mass * ((layout.span / 1000) * given.frequency_hz) ** 2 : null;
   const byForce = given.span_force_n && CONVERSIONS.force({ ...survey, ribs }).tension(given.span_force_n);
   const small = Math.min(...pulleys.filter(Boolean));
-  const band = survey.guideline.find((each) => each.above_mm < small && small <= each.up_to_mm);
+  const row = survey.guideline.find((each) => each.above_mm < small && small <= each.up_to_mm);
+  const band = survey.takes_guideline && row;
   const makers = given.tension_n ?? byForce ?? byFrequency;
   const service = makers ?? (survey.use_guideline && band ? null : calculated(survey, given, layout, speed, mass));
   if (service > rules.most_tension_n) throw new Refusal("too_tight");
   if (!service) return band ? { service: band.service_n, initial: band.initial_n, isGuideline: true } : { service: null, initial: null };
   // A pulley beyond the table takes its last row.
-  const usual = makers ? null : (band ?? survey.guideline.slice(-1).find((last) => small > last.up_to_mm))?.service_n;
+  const usual = makers ? null : (row ?? survey.guideline.slice(-1).find((last) => small > last.up_to_mm))?.service_n;
   return { service, initial: service * survey.initial_factor, light: service < rules.survey.light_load_share * usual ? usual : null };
 }
 

@@ -61,6 +61,21 @@ async function send(user, items, csrf) {
   }
 }
 
+/** The server stores the same file only once. A sent one gives its room back. */
+async function sendPhoto(user, item, csrf) {
+  const { photo, file, ...typed } = item.form.typed;
+  for (const each of [photo, file].filter((blob) => blob?.size)) {
+    const body = new FormData();
+    const [recordKind, recordId] = (typed.record ?? "").split(".");
+    for (const [name, value] of [["drive", item.drive], ["caption", typed.caption], ["file", each], [recordKind, recordId]]) if (value) body.append(name, value);
+    const { status, answer } = await call(user, "files/", { body, csrf });
+    if (status === 500) return;
+    if (status >= 400) return amend(item.key, { state: "refused", reason: reasons(answer).join(" ") });
+    if (!answer.id) throw new Unreachable();
+  }
+  await amend(item.key, { state: "sent", form: { ...item.form, typed } });
+}
+
 /** The time is fixed before the first try, so that every try says the same. */
 async function fixTimes(user, keys, clock) {
   for (const item of await itemsOf(user)) {
@@ -79,13 +94,16 @@ async function exchange(user, { always, driveId }) {
   if (!(keys.size || isStale || always || driveId)) return;
   const { clock, csrf } = await contact(user);
   await fixTimes(user, keys, clock);
-  const items = (await waiting()).filter((item) => item.time !== undefined);
-  // A reading needs the set value that the survey before it gave.
+  const ready = (await waiting()).filter((item) => item.time !== undefined);
+  const items = ready.filter((item) => item.kind !== "photo");
+  // A reading needs the set value that the survey before it gave, and the fitting before it.
   for (const item of items.filter((each) => each.kind)) await send(user, [item], csrf);
-  const unsurveyed = (await itemsOf(user)).filter((item) => item.kind && ["waiting", "clock"].includes(item.state)).map((item) => item.drive);
+  const unsurveyed = (await itemsOf(user)).filter((item) => item.kind && item.kind !== "photo" && ["waiting", "clock"].includes(item.state)).map((item) => item.drive);
   for (const group of visits(items.filter((item) => !item.kind && !unsurveyed.includes(item.drive)))) await send(user, group, csrf);
   if (isStale || items.length > 3) await refresh(user);
   else for (const id of new Set([driveId, ...items.map((item) => item.drive)])) if (id) await refresh(user, id);
+  // Last, because they are slow on a weak signal.
+  for (const item of ready.filter((each) => each.kind === "photo")) await sendPhoto(user, item, csrf);
   report(true);
 }
 

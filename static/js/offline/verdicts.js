@@ -137,12 +137,13 @@ export function judgeReading(drive, reading, time, found = 0) {
   }
   if (tension > rules.most_tension_n) throw new Refusal("too_tight");
   const tensions = belts?.map(scale.tension) ?? [tension];
-  if (isLeft && verdictOn(toSet, tensions)[0] === "high") judged.band = judged.toSet = bandToSet(drive, isBeingFitted(drive, time), found);
+  if (isLeft && verdictOn(toSet, tensions)[0] === "high") judged.band = bandToSet(drive, isBeingFitted(drive, time), found);
   const [verdict, worst] = verdictOn(judged.band, tensions);
-  if (!isLeft) judged.found = verdict === "ok" ? Math.max(...tensions) : 0;
+  // Belts that were slackened may not be tightened back to what was found.
+  judged.found = isLeft ? Math.min(found, Math.max(...tensions)) : verdict === "ok" ? Math.max(...tensions) : 0;
   const most = Math.max(drive.initial_tension_n, drive.light_limit_n ?? 0);
   const isFarOff = tension < drive.service_tension_n / rules.far_off || tension > most * rules.far_off;
-  return { ...judged, value: belts && verdict !== "ok" ? belts[worst] : value, spread, tension, tensions, verdict, isFarOff };
+  return { ...judged, value: belts && verdict !== "ok" ? belts[worst] : value, spread, belts, tension, tensions, verdict, isFarOff };
 }
 
 /** As found comes first. */

@@ -43,7 +43,8 @@ async function whole(request) {
 /** A record that the server does not take in time goes into the queue. */
 async function recordForm(event, url, route) {
   const { offline: context, csrfmiddlewaretoken: _token, ...typed } = Object.fromEntries(await event.request.clone().formData());
-  if (!context) return fetch(event.request);
+  const lacksFile = route.kind === "photo" && !typed.photo?.size && !typed.file?.size;
+  if (!context || lacksFile) return fetch(event.request);
   const deviceTime = Date.now();
   // Followed here, because only the target tells a saved record from an expired login.
   const { landed, response } = (await inTime(whole(new Request(event.request, { redirect: "follow" })), PATIENCE_MS)) ?? {};
@@ -55,7 +56,8 @@ async function recordForm(event, url, route) {
   const { user, units, clock, method } = JSON.parse(context);
   const query = { ...(method && { method }), ...Object.fromEntries(url.searchParams) };
   const item = { user, drive: route.driveId, checklist: route.checklist, kind: route.kind, form: { units, query, typed }, deviceTime, clock };
-  return Response.redirect(fieldLink(url.pathname, { ...query, item: await enqueue(item) }), 303);
+  const shown = ["fitting", "photo"].includes(route.kind) ? `/drives/${route.driveId}/` : url.pathname;
+  return Response.redirect(fieldLink(shown, { ...query, item: await enqueue(item) }), 303);
 }
 
 /** Pages from the server get its newest files; the field page gets those that were cached with it. */

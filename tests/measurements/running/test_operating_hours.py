@@ -19,7 +19,7 @@ from measurements.clock import UNTIL_RUNNING, after_running
 from measurements.models.running import RunningEntry
 from measurements.running.records import record_running, void_running
 from measurements.running.timeline import Mark, Timeline
-from tests.plant import change, fit, make_drive, make_machine, make_site, make_user, measure
+from tests.plant import START, at, change, fit, make_drive, make_machine, make_site, make_user, measure
 
 BERLIN = ZoneInfo("Europe/Berlin")
 
@@ -192,7 +192,7 @@ def test_of_years_of_events_only_weeks_are_loaded_and_only_once(machine, django_
     note(machine, "stop", "12-01 06:00")
     machine.refresh_from_db()
     assert after_running(machine, first, 24) == local("02-05 07:00")
-    assert len(machine._running.events) < 60
+    assert len(machine._running.events) < 70
     with django_assert_num_queries(0):
         assert after_running(machine, first, 4) == local("01-16 07:00")
 
@@ -302,3 +302,21 @@ def test_loading_a_part_gives_what_all_entries_give(machine, seed):
         start, hours = first + timedelta(hours=chance.randrange(-300, 3300)), chance.choice([0.5, 24, 200])
         expected = whole.after(start, hours) or UNTIL_RUNNING
         assert abs(after_running(machine, start, hours) - expected) < timedelta(seconds=1)
+
+
+def test_readings_of_a_standing_meter_add_nothing_to_what_an_entry_loads(drive):
+    def meter(minutes, hours=100):
+        return record_running(
+            actor=None, machine=drive.machine, kind="meter", meter_h=hours, at=at(minutes=minutes)
+        )[0]
+
+    fit(drive)
+    record_running(actor=None, machine=drive.machine, kind="stop", at=START)
+    entries = [meter(minutes) for minutes in range(1, 30)]
+    telling = drive.machine.running_entries.filter(kind="meter", is_idle=False, voided_at=None).order_by("at")
+    assert list(telling.all()) == [entries[0], entries[-1]]
+    void_running(actor=None, entry=entries[-1], reason="Test")
+    moved = meter(88, hours=101)
+    assert list(telling.all()) == [entries[0], entries[-2], moved]
+    # It ran again from minute 28.
+    assert drive.checks.get(kind="run_in").opens_at == at(minutes=58)

@@ -2,8 +2,10 @@
 
 from datetime import timedelta
 
+import pytest
 from django.contrib.sessions.models import Session
 from django.utils import timezone
+from PIL import Image
 from playwright.sync_api import expect
 
 from drives.models import Drive
@@ -166,3 +168,30 @@ def test_forms_opened_online_are_kept_when_the_signal_or_the_login_goes(phone, d
     phone.shows(SENT)
     assert [reading.verdict for reading in Reading.objects.order_by("measured_at")] == ["ok", "ok", "low"]
     assert Checklist.objects.get().verdict == "failed"
+
+
+@pytest.mark.parametrize("opened", ["with a signal", "without"])
+def test_a_fitting_its_reading_and_a_photo_wait_and_arrive(drive, phone, tmp_path, opened):
+    Image.new("RGB", (40, 30)).save(tmp_path / "belt.jpg")
+    phone.log_in()
+    phone.network.is_up = opened == "with a signal"
+    phone.open(f"/drives/{drive.pk}/fit/")
+    phone.network.is_up = False
+    phone.page.get_by_label("Belt maker").fill("Made-up belts")
+    phone.press("Record fitting")
+    phone.shows("Set new belts to", ".target")
+    phone.measure("23", "As left")
+    phone.shows("OK", ".verdict")
+    phone.network.is_up = opened == "with a signal"
+    phone.open(f"/drives/{drive.pk}/files/new/")
+    phone.network.is_up = False
+    phone.page.locator("input[name=photo]").set_input_files(tmp_path / "belt.jpg")
+    phone.page.locator("main button.primary").click()
+    phone.shows("Saved on this device.")
+    phone.reconnect()
+    phone.shows("Everything is sent.")
+    assert (drive.belt_sets.get().maker, drive.readings.get().verdict, drive.files.get().name) == (
+        "Made-up belts",
+        "ok",
+        "belt.jpg",
+    )

@@ -10,6 +10,7 @@ from django.utils import timezone
 from accounts.models import AuditEntry
 from drives.models import Drive, Machine
 from measurements import plant
+from measurements.messaging.duties import assign_checks
 from spreadsheets.importing.examining import examine
 from spreadsheets.importing.findings import Answers, OutdatedError, unreported
 from tests.plant import START, change, fit, make_drive, make_machine, make_site, statuses
@@ -92,7 +93,7 @@ def test_belts_fitted_just_now_get_their_run_in_checks(run_import):
 
 
 def test_hundreds_of_overdue_drives_make_one_mail_a_person(run_import, settings, planner):
-    settings.MAIL_IS_SET_UP = True
+    settings.MAIL_IS_SET_UP, settings.BACKUPS_KEPT = True, 0
     settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
     run_import(fans(*range(600)))
     for _turn in range(3):
@@ -148,3 +149,34 @@ def test_a_change_between_plan_and_writing_stores_nothing(drive, meddle):
     with pytest.raises(OutdatedError):
         plan.store(unreported)
     assert not Drive.objects.filter(code="M").exists()
+
+
+@pytest.mark.parametrize(
+    ("places", "machines"),
+    [(("Kiln fan,Kiln 1",) * 2, 1), (("Exhaust fan,Kiln",) * 2, 1), (("Kiln fan,Kiln", "Kiln fan,Mill"), 2)],
+)
+def test_a_renamed_machine_or_area_keeps_its_hours_and_set_values(
+    run_import, site, technician, places, machines
+):
+    shifts = [{"day": "mon", "start": "06:00", "end": "14:00"}]
+    machine = make_machine(site, hours_per_day=8, shifts=shifts)
+    assign_checks(actor=None, site=site, user=technician, area="Kiln")
+    for code in "AB":
+        make_drive(machine, code, service_factor=None)
+    run_import(f"code,machine,area\nA,{places[0]}\nB,{places[1]}\n")
+    stored = Drive.objects.order_by("code")
+    assert [f"{each.machine},{each.machine.area}" for each in stored] == list(places)
+    assert [(each.machine.hours_per_day, each.machine.shifts, each.revision.number) for each in stored] == [
+        (8, shifts, 1)
+    ] * 2
+    assert (Machine.objects.count(), technician.assignments.get().area) == (machines, stored[0].machine.area)
+
+
+def test_an_import_that_stops_half_way_is_finished_by_the_same_file(monkeypatch, run_import):
+    monkeypatch.setattr("common.turns.TURN_SECONDS", 0)
+    monkeypatch.setattr("spreadsheets.importing.drive_storing.ROWS_PER_STEP", 2)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):  # noqa: PT012
+        patch.setattr("spreadsheets.importing.command.unreported", lambda done, _total: 1 / (done - 4))
+        run_import(fans(*"ABCDE"))
+    assert (Drive.objects.count(), Drive.objects.filter(checks__status="open").distinct().count()) == (4, 4)
+    assert "1 new, 0 changed, 4 unchanged" in run_import(fans(*"ABCDE"))

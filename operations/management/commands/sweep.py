@@ -5,6 +5,7 @@ from django.conf import settings
 from common.database import DatabaseCommand
 from measurements.models import Message, MessageStatus
 from measurements.tasks import catch_up, deliver_webhooks, sweep
+from operations.tasks import back_up_daily
 
 
 class Command(DatabaseCommand):
@@ -12,6 +13,7 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         catch_up(seconds=None)
+        back_up_daily()
         done = sweep(seconds=None)
         done["sent"] += deliver_webhooks(seconds=None)
         waiting = Message.objects.filter(status=MessageStatus.PENDING)

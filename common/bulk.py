@@ -1,4 +1,4 @@
-"""Inserting many rows without the ORM's work for each value, which costs more than the database's."""
+"""Writing many rows without the ORM's work for each value, which costs more than the database's."""
 
 import gc
 import json
@@ -46,26 +46,38 @@ def insert(rows: Sequence[models.Model]) -> None:
         return
     meta = rows[0]._meta
     fields: list[Any] = [field for field in meta.concrete_fields if field is not meta.auto_field]
-    copies = connection.vendor == "postgresql"
-    by_kind = _EVERYWHERE if copies else _EVERYWHERE | _SQLITE
+    quote = connection.ops.quote_name
+    target = f"{quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for values in _values(rows, fields):
+                    copy.write_row(values)
+        else:
+            marks = ", ".join(["%s"] * len(fields))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(_values(rows, fields)))
+
+
+def update(rows: Sequence[models.Model], names: Iterable[str]) -> None:
+    """Django's `bulk_update` builds a CASE for each value, which takes ten times as long."""
+    if not rows:
+        return
+    meta, quote = rows[0]._meta, connection.ops.quote_name
+    fields: list[Any] = [meta.get_field(name) for name in names]
+    changes = ", ".join(f"{quote(field.column)} = %s" for field in fields)
+    statement = f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {quote(str(meta.pk.column))} = %s"
+    with connection.cursor() as cursor:
+        cursor.executemany(statement, list(_values(rows, [*fields, meta.pk])))
+
+
+def _values(rows: Sequence[models.Model], fields: list[Any]) -> Iterator[list[Any]]:
+    by_kind = _EVERYWHERE if connection.vendor == "postgresql" else _EVERYWHERE | _SQLITE
     kinds = [(field.target_field if field.is_relation else field).get_internal_type() for field in fields]
     converters = [(index, by_kind[kind]) for index, kind in enumerate(kinds) if kind in by_kind]
     stored_values = itemgetter(*(field.attname for field in fields))
-
-    def values_of(row: models.Model) -> list[Any]:
+    for row in rows:
         values = list(stored_values(vars(row)))
         for index, convert in converters:
             if values[index] is not None:
                 values[index] = convert(values[index])
-        return values
-
-    quote = connection.ops.quote_name
-    target = f"{quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        if copies:
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(values_of(row))
-        else:
-            marks = ", ".join(["%s"] * len(fields))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", [values_of(row) for row in rows])
+        yield values

@@ -1,0 +1,55 @@
+"""A drive that was left on its set value is due again when corrected data moves that value away."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from drives.models import Drive, Revision
+from measurements.bands import band_for
+from measurements.methods import SCALES
+from measurements.methods.scale import Measurement
+from measurements.models import CheckKind, CheckStatus, Method, Reading, Verdict
+from measurements.scheduling import reschedule_fitted_set
+
+DUE_AFTER = timedelta(days=7)
+
+
+def recheck_if_needed(drive: Drive) -> None:
+    """The caller holds the drive's lock, and has rescheduled it."""
+    waiting = list(drive.checks.filter(status=CheckStatus.OPEN, checklist=None))
+    # While an earlier check waits, a visit is coming anyway.
+    if [check.kind for check in waiting] != [CheckKind.PERIODIC]:
+        return
+    (check,) = waiting
+    since = drive.readings.filter(voided_at=None, measured_at__gte=check.anchor_at).exclude(
+        method=Method.SLIP
+    )
+    last = since.order_by(*Reading.ORDER).last()
+    is_needed = last is not None and _is_no_longer_ok(last, drive.revision)
+    if is_needed == check.is_for_new_set_value:
+        return
+    now, check.is_for_new_set_value = timezone.now(), is_needed
+    if is_needed:
+        due_at, reason = min(check.due_at, now + DUE_AFTER), _("The last reading is outside the new band")
+        check.moves.create(from_due_at=check.due_at, to_due_at=due_at, reason=reason)
+        check.moved_opens_at, check.moved_due_at, check.move_reason = now, due_at, reason
+    else:  # the change was taken back
+        check.moved_opens_at, check.moved_due_at, check.move_reason = None, None, ""
+    check.save()
+    reschedule_fitted_set(drive)
+
+
+def _is_no_longer_ok(reading: Reading, revision: Revision) -> bool:
+    """What was measured is converted anew: a corrected span changes what a frequency means."""
+    if reading.verdict != Verdict.OK or reading.revision_id == revision.pk or not revision.has_set_value:
+        return False
+    band, method = band_for(revision, at_fitting=False), SCALES[reading.method]
+    if method.can_judge(revision.set_values):
+        scale = method(revision.set_values, reading.values)
+        measurement = Measurement(scale.tension_n(reading.values[scale.field]), reading.values)
+        with suppress(ValidationError):  # beyond the table of length additions
+            return scale.verdict(measurement, band) != Verdict.OK
+    return reading.tension_n is not None and band.verdict(reading.tension_n) != Verdict.OK

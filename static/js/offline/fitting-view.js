@@ -1,0 +1,57 @@
+// Fitting belts and taking photos without the server.
+
+import { currentUser, timeOf } from "./device.js";
+import { element, field, note, notesField, recordForm, textField, tick } from "./parts.js";
+import { fieldLink } from "./routes.js";
+import { Refusal, rules, say } from "./wording.js";
+
+const drivePath = (drive) => `/drives/${drive.id}/`;
+const keep = (page, kind, typed) => page.save({ kind, form: { typed, units: currentUser().units, query: {} } }, drivePath(page.drive));
+
+/** A fitting that the server does not have yet counts already. */
+export function fitted(drive, items) {
+  const last = items.findLast((item) => item.kind === "fitting" && item.drive === drive.id && ["waiting", "clock"].includes(item.state));
+  if (!last) return drive;
+  const { fitted_at: typedTime, used } = last.form.typed;
+  const time = typedTime ? new Date(typedTime).getTime() : timeOf(last);
+  // A label alone does not say how long a fitting lasts, so that takes the default.
+  return { ...drive, checks: [], in_alert: false, fitting: { until: time + (drive.fitting_ms ?? 30 * 60_000), used: Boolean(used) } };
+}
+
+function formPage({ drive, user }, title, ...content) {
+  const back = element("a.back", { href: fieldLink(drivePath(drive), {}, location.hash) }, drive.code);
+  return [element("div", back, element("h1", title)), user && drive.may_record ? element("div.card", content) : note("warn", say("needs_network"))];
+}
+
+export function fittingView(page) {
+  const reasons = [["", say("not_known")], ...Object.entries(rules.labels.removal)].map(([value, label]) => element("option", { value }, label));
+  const form = recordForm(
+    (typed) => keep(page, "fitting", { ...typed, offers_stock: "1", request_id: crypto.randomUUID() }),
+    element("div.field", tick("from_stock", say("from_stock"), { checked: "" })),
+    textField("maker", say("belt_maker"), { maxlength: 80 }),
+    field(say("removal_reason"), element("select", { id: "removal_reason", name: "removal_reason" }, reasons)),
+    element("div.field", tick("used", say("used_belts"))),
+    notesField(),
+    element("button.primary", say("record_fitting")),
+  );
+  return formPage(page, `${say("fit_belts")}: ${page.drive.belts}`, note("warn", say("lock_out"), "lock"), form);
+}
+
+export function photoView(page) {
+  function save(typed) {
+    if (typed.photo.size > rules.most_photo_bytes) throw new Refusal("photo_too_large", { limit: rules.most_photo_bytes >> 20 });
+    return keep(page, "photo", typed);
+  }
+  const form = recordForm(
+    save,
+    field(say("photo"), element("input", { id: "photo", name: "photo", type: "file", accept: "image/*", required: "" })),
+    textField("caption", say("caption"), { maxlength: 200 }),
+    element("button.primary", say("save")),
+  );
+  return formPage(page, say("add_photo"), form);
+}
+
+export const fittingLinks = ({ drive }) =>
+  Object.entries({ "fit/": "fit_belts", "files/new/": "add_photo" }).map(([path, key]) =>
+    element("a.button", { href: fieldLink(drivePath(drive) + path, {}, location.hash) }, say(key)),
+  );

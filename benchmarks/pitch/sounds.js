@@ -2,7 +2,7 @@
 
 const TAU = 2 * Math.PI;
 
-function randomSource(seed) {
+export function randomSource(seed) {
   let state = [...seed].reduce((hash, letter) => Math.imul(hash ^ letter.charCodeAt(0), 16777619), 2166136261) || 1;
   const between = (low, high) => {
     state ^= state << 13;
@@ -19,11 +19,15 @@ function randomSource(seed) {
 }
 
 // Amplitudes are relative to a plain pluck's fundamental.
-const hum = (r, mainsHz = r.oneOf(50, 60)) => {
+export const hum = (r, mainsHz = r.oneOf(50, 60)) => {
   const [hz, level] = [mainsHz + r.between(-0.05, 0.05), r.logBetween(0.1, 1)];
   return [1, 2, 3, 4, 5].map((order) => ({ hz: order * hz, level: (level * r.between(0.3, 1)) / Math.sqrt(order) }));
 };
 const machines = (r) => [1, 2, 3].map(() => ({ hz: r.logBetween(20, 600), level: r.logBetween(0.05, 0.7), wander: r.between(0, 0.001) }));
+// Two thirds is the worst place: the guard and the belt are then partials of one low pitch.
+export const guard = (r, beltHz) => ({
+  hz: beltHz * r.oneOf(2 / 3, r.between(0.35, 0.9), r.between(1.1, 2.8)), level: r.between(0.1, 0.33), decayTime: r.logBetween(0.1, 0.6),
+});
 const strongOvertone = (r) => r.oneOf([1, r.between(1.5, 5), r.between(0.2, 1), 0.2], [1, r.between(0, 0.5), r.between(1.5, 4), 0.1, 0.3]);
 const everything = (r) => ({
   partials: strongOvertone(r), steady: [...hum(r), ...machines(r)], noise: r.logBetween(0.03, 0.3), rumble: r.between(0, 0.3),
@@ -48,6 +52,10 @@ export const CONDITIONS = {
   "Belt at a half or a third of the set value": (r) => ({
     hz: r.logBetween(15, 200), expectedShare: r.oneOf(2, 3), partials: strongOvertone(r), lowCutHz: r.between(20, 80), steady: hum(r),
   }),
+  "A guard that rings, up to a third as loud": (r) => {
+    const hz = r.logBetween(45, 400);
+    return { hz, guard: guard(r, hz) };
+  },
   "Overtone, hum, machines, noise, low cut, glide and knock": everything,
   "No pluck: hum, machines and noise": (r) => ({ ...everything(r), partials: [], knock: 0 }),
   "No pluck: a knock in that room": (r) => ({ ...everything(r), partials: [], knock: r.between(1, 5) }),
@@ -65,7 +73,8 @@ export function synthesise(condition, seed) {
   const samples = new Float32Array(Math.round((sound.leadIn + sound.seconds) * sound.sampleRate));
   addPluck(samples, sound, r);
   addRoom(samples, sound, r);
-  if (sound.lowCutHz) for (const damping of [0.765, 1.848]) highPass(samples, sound, damping);
+  addGuard(samples, sound);
+  cutLows(samples, sound);
   return {
     samples: samples.map((sample) => 0.1 * Math.max(-sound.ceiling, Math.min(sound.ceiling, sample))),
     sampleRate: sound.sampleRate, trueHz: sound.partials.length ? sound.hz : null, expectedHz: sound.hz * sound.expectedShare,
@@ -86,7 +95,7 @@ function addPluck(samples, { hz, sampleRate, leadIn, decayTime, partials, stiffn
   }
 }
 
-function addRoom(samples, { sampleRate, steady, noise, rumble }, r) {
+export function addRoom(samples, { sampleRate, steady, noise, rumble }, r) {
   for (const { hz, level, wander = 0 } of steady) {
     const [phase, wanderPhase, wanderHz] = [r.between(0, TAU), r.between(0, TAU), r.between(0.2, 1)];
     for (let i = 0; i < samples.length; i++) {
@@ -101,7 +110,20 @@ function addRoom(samples, { sampleRate, steady, noise, rumble }, r) {
   }
 }
 
-/** One half of a fourth-order Butterworth filter. */
+/** Something else that the pluck sets ringing. */
+export function addGuard(samples, { sampleRate, leadIn, guard }) {
+  if (!guard) return;
+  for (let start = Math.round(leadIn * sampleRate), i = start; i < samples.length; i++) {
+    const t = (i - start) / sampleRate;
+    samples[i] += guard.level * Math.exp(-t / guard.decayTime) * Math.sin(TAU * guard.hz * t);
+  }
+}
+
+/** A fourth-order Butterworth filter, as two halves. */
+export function cutLows(samples, sound) {
+  if (sound.lowCutHz) for (const damping of [0.765, 1.848]) highPass(samples, sound, damping);
+}
+
 function highPass(samples, { lowCutHz, sampleRate }, damping) {
   const step = 2 * Math.sin((Math.PI * lowCutHz) / sampleRate);
   for (let i = 0, low = 0, band = 0; i < samples.length; i++) {

@@ -1,12 +1,26 @@
+// A trial is `[true frequency, estimate, milliseconds]`. Either frequency may be null.
+
 import { estimateFrequency } from "../../static/js/pitch.js";
 import { CONDITIONS, synthesise } from "./sounds.js";
+import { VARIATIONS, vary } from "./variations.js";
+
+const PHONE_RATE = 48000;
 
 export const conditions = Object.keys(CONDITIONS);
 
-/** For each sound, its true frequency and the estimate. Either may be null. */
+function trial({ samples, sampleRate, trueHz, expectedHz }) {
+  const start = performance.now(), estimate = estimateFrequency(samples, sampleRate, expectedHz);
+  return [trueHz, estimate?.hz ?? null, performance.now() - start];
+}
+
 export function trials(condition, seed, count) {
-  return Array.from({ length: count }, (_, number) => {
-    const { samples, sampleRate, trueHz, expectedHz } = synthesise(condition, `${seed} ${number}`);
-    return [trueHz, estimateFrequency(samples, sampleRate, expectedHz)?.hz ?? null];
-  });
+  return Array.from({ length: count }, (_, number) => trial(synthesise(condition, `${seed} ${number}`)));
+}
+
+/** One trial for each variation of a WAV file's first channel. */
+export async function recordedTrials(base64, trueHz, seed) {
+  const { buffer } = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  const decoded = await new OfflineAudioContext(1, 1, PHONE_RATE).decodeAudioData(buffer);
+  const recording = { samples: decoded.getChannelData(0), sampleRate: PHONE_RATE, trueHz };
+  return Object.keys(VARIATIONS).map((variation) => [variation, trial(vary(recording, variation, seed))]);
 }

@@ -1,6 +1,5 @@
-// The panel of templates/portal/_microphone.html: listens until three plucks agree. No sound leaves the page.
+// The panel of templates/portal/_microphone.html: listens until three plucks agree.
 
-import { analysePluck } from "./pitch.js";
 import { PLUCKS_NEEDED, agreeing, mean, pluckDetector } from "./plucks.js";
 
 const LOWEST_TARGET_HZ = 30;
@@ -13,7 +12,8 @@ export const hzText = (hz) =>
   hz.toLocaleString(document.documentElement.lang || "en", { minimumFractionDigits: 1, maximumFractionDigits: 1, useGrouping: false });
 
 /**
- * Calls `onResult` with three frequencies in Hz, and the optional `onPluck` with each one that is heard.
+ * Calls `onResult` with three frequencies in Hz and, in the same order, their sounds as `{samples, sampleRate}`.
+ * Calls the optional `onPluck` with each frequency that is heard.
  * Returns a function that stops listening and hides the panel, which can then be attached again.
  */
 export function attachMicrophone(panel, { expectedHz, lowHz, highHz, onResult, onPluck }) {
@@ -42,17 +42,17 @@ export function attachMicrophone(panel, { expectedHz, lowHz, highHz, onResult, o
     say(name, "warn");
   }
 
-  function hear(samples, sampleRate, plucksHz) {
-    const { estimate, spectrum } = analysePluck(samples, sampleRate);
-    if (spectrum) drawSpectrum(part("spectrum"), spectrum, estimate?.hz, lowHz, highHz);
+  function hear({ estimate, rivalsHz, spectrum, sound }, plucks) {
+    if (spectrum) drawSpectrum(part("spectrum"), spectrum, estimate ? [estimate.hz] : (rivalsHz ?? []), lowHz, highHz);
+    if (rivalsHz) return say("ambiguous", "warn", { lower: hzText(rivalsHz[0]), higher: hzText(rivalsHz[1]) });
     if (!estimate) return say("unclear", "warn");
-    plucksHz.push(Number(estimate.hz.toFixed(2)));
-    onPluck?.(plucksHz.at(-1));
-    const group = agreeing(plucksHz);
+    plucks.push({ hz: Number(estimate.hz.toFixed(2)), sound });
+    onPluck?.(plucks.at(-1).hz);
+    const group = agreeing(plucks, ({ hz }) => hz), groupHz = group.map(({ hz }) => hz);
     if (group.length < PLUCKS_NEEDED) return say("heard", "info", { hz: hzText(estimate.hz), count: group.length });
     stop();
-    say("done", "info", { hz: hzText(mean(group)), plucks: group.map(hzText).join(" / ") });
-    onResult(group);
+    say("done", "info", { hz: hzText(mean(groupHz)), plucks: groupHz.map(hzText).join(" / ") });
+    onResult(groupHz, group.map((pluck) => pluck.sound));
   }
 
   async function start() {
@@ -63,9 +63,12 @@ export function attachMicrophone(panel, { expectedHz, lowHz, highHz, onResult, o
     part("toggle").lastElementChild.textContent = panel.dataset.stop;
     say("asking");
     try {
+      const plucks = [], analyser = new Worker(new URL("pitch-worker.js", import.meta.url), { type: "module" });
+      signal.addEventListener("abort", () => analyser.terminate());
+      analyser.addEventListener("message", ({ data }) => hear(data, plucks), { signal });
+      analyser.addEventListener("error", () => fail("noAnalysis"), { signal });
       const { track, port, sampleRate } = await openMicrophone(signal);
-      const plucksHz = [];
-      const detect = pluckDetector(sampleRate, (samples) => signal.aborted || hear(samples, sampleRate, plucksHz));
+      const detect = pluckDetector(sampleRate, (samples) => analyser.postMessage({ samples, sampleRate }, [samples.buffer]));
       port.onmessage = ({ data }) => {
         part("level").value = Math.max(0, 1 + Math.log10(detect(data)) / 4);
       };
@@ -110,8 +113,8 @@ async function openMicrophone(signal) {
   return { track, port: blocks.port, sampleRate: context.sampleRate };
 }
 
-function drawSpectrum(svg, { stepHz, amplitudes }, hz, lowHz, highHz) {
-  const topHz = Math.min(3.5 * Math.max(highHz, hz ?? 0), stepHz * amplitudes.length);
+function drawSpectrum(svg, { stepHz, amplitudes }, markedHz, lowHz, highHz) {
+  const topHz = Math.min(3.5 * Math.max(highHz, markedHz[0] ?? 0, (markedHz[1] ?? 0) / 3), stepHz * amplitudes.length);
   const shown = Array.from(amplitudes.subarray(0, topHz / stepHz));
   const loudest = Math.max(...shown, Number.MIN_VALUE);
   const x = (frequency) => (PLOT.width * frequency) / topHz;
@@ -121,10 +124,12 @@ function drawSpectrum(svg, { stepHz, amplitudes }, hz, lowHz, highHz) {
   svg.querySelector("path").setAttribute("d", `M0 ${PLOT.bottom}L${points.join("L")}V${PLOT.bottom}Z`);
   svg.querySelector(".zone").setAttribute("x", x(lowHz));
   svg.querySelector(".zone").setAttribute("width", x(highHz) - x(lowHz));
-  const dot = svg.querySelector(".pluck");
-  dot.toggleAttribute("hidden", !hz);
-  dot.setAttribute("cx", x(hz ?? 0));
-  dot.setAttribute("cy", y(shown[Math.round(hz / stepHz)] ?? 0));
+  svg.querySelectorAll(".pluck").forEach((dot, index) => {
+    const hz = markedHz[index] ?? 0;
+    dot.toggleAttribute("hidden", !hz);
+    dot.setAttribute("cx", x(hz));
+    dot.setAttribute("cy", y(shown[Math.round(hz / stepHz)] ?? 0));
+  });
 
   const tickHz = [25, 50, 100, 200, 500].find((step) => topHz / step <= 6);
   const ticks = Array.from({ length: Math.floor((0.93 * topHz) / tickHz) }, (_, index) => {

@@ -1,45 +1,53 @@
-// A plucked span's frequency. The sound is taken apart into damped sines: those that die away are the belt's,
-// those that stay are the room's. docs/microphone.md describes the method. No imports and no DOM, on purpose.
+// A plucked span's frequency: the harmonic series that best explains the tones which came with the pluck.
+// docs/microphone.md describes the method. No imports and no DOM, so that it runs in a worker and on its own.
 
 const WORKING_RATE = 4000;
 const [LOWEST_HZ, HIGHEST_HZ] = [12, 1700];
-const [SHORTEST_S, LONGEST_S, ATTACK_S, LEAD_IN_S] = [0.25, 2, 0.015, 0.5];
-const HIGH_PASS_HZ = 8;
-const TRIED_DECAYS = [0, 3, 12];
-const MOST_TONES = 32;
-// A tone's energy over the noise in its own bandwidth.
-const SNR = { hint: 9, tone: 16, partial: 30, series: 100, alone: 300 };
-// A knock dies within a few cycles.
-const LEAST_CYCLES = 2.5;
-const LARGEST_UNCERTAINTY = 0.003;
-const DEAF_BELOW_HZ = 70;
-const SUBHARMONICS = [1 / 2, 3 / 2, 1 / 3, 2 / 3, 4 / 3, 5 / 3];
+const [SHORTEST_S, LONGEST_S, ATTACK_S] = [0.25, 2, 0.02];
+const LEAD_IN_S = { shortest: 0.18, longest: 0.6, gap: 0.03 };
+const [HIGH_PASS_HZ, DEAF_BELOW_HZ] = [8, 30];
+// A peak's power over the noise around it.
+const SNR = { hint: 10, partial: 25, series: 100, alone: 300 };
+// Amplitudes, as shares of the loudest partial's.
+const LEVEL = { heard: 0.004, hint: 0.02, clear: 0.08 };
+// How far a partial may lie from its place, and how much a belt's stiffness may sharpen it per order squared.
+const [MISTUNING, STIFFNESS] = [0.011, 0.0025];
+const HIGHEST_ORDER = 12;
+// Cycles until the amplitude has fallen to 1/e. A knock has few, and a lone tone has nothing else to show.
+const LEAST_CYCLES = { series: 3, alone: 5 };
 const TAU = 2 * Math.PI;
 
-/** `{hz, confidence}`, or null without a clear pluck. The expected frequency is not used, so it cannot pull the result. */
+/** `{hz, confidence}`, or null without one clear pitch. The expected frequency is not used, so it cannot pull the result. */
 export function estimateFrequency(samples, sampleRate, _expectedHz) {
   return analysePluck(samples, sampleRate).estimate;
 }
 
-/** The estimate, and the spectrum that it came from. Either may be null. */
+/** The `estimate`, or else `rivalsHz`, two plausible pitches with the lower first, and the `spectrum`. Each may be null. */
 export function analysePluck(samples, sampleRate) {
-  const nothing = { estimate: null, spectrum: null };
+  const nothing = { estimate: null, rivalsHz: null, spectrum: null };
   if (!(sampleRate >= WORKING_RATE && samples?.length >= SHORTEST_S * sampleRate) || !samples.every(Number.isFinite)) return nothing;
-  const { sound, rate } = downsampled(samples, sampleRate);
-  let spectrum = null;
-  for (const { onset, end } of pluckCandidates(sound, rate)) {
-    const clipped = clippedFor(samples.slice((onset * sampleRate) / rate, (end * sampleRate) / rate)) / sampleRate;
-    const ringing = sound.slice(onset + Math.round((ATTACK_S + clipped) * rate), end);
-    if (ringing.length < SHORTEST_S * rate) continue;
-    const model = takeApart(ringing, rate);
-    const partials = partialsOf(model, sound.subarray(Math.max(0, onset - LEAD_IN_S * rate), Math.max(0, onset - 0.05 * rate)));
-    if (!spectrum || partials.length) spectrum = shownSpectrum(ringing, rate);
-    if (partials.length) return { estimate: fundamental(partials, model), spectrum };
-  }
-  return { ...nothing, spectrum };
+  const pluck = cutOutPluck(samples, sampleRate);
+  if (!pluck) return nothing;
+  const { peaks, spectrum } = peaksOf(pluck);
+  return { ...nothing, ...choosePitch(peaks, spectrum, pluck), spectrum };
 }
 
 // Finding the pluck
+
+/** The sound after the pluck: as `recorded`, and `ringing` without the tones of the `room`. */
+function cutOutPluck(samples, sampleRate) {
+  const { sound, rate } = downsampled(samples, sampleRate);
+  const jump = largestJump(sound, rate);
+  if (!jump) return null;
+  const { onset, end } = jump;
+  const clipped = clippedFor(samples.slice((onset * sampleRate) / rate, (end * sampleRate) / rate)) / sampleRate;
+  const start = onset + Math.round((ATTACK_S + clipped) * rate);
+  if (end - start < SHORTEST_S * rate) return null;
+  const [from, to] = [LEAD_IN_S.longest, LEAD_IN_S.gap].map((seconds) => Math.max(0, Math.round(onset - seconds * rate)));
+  const kept = sound.slice(from, end);
+  const hasLeadIn = to - from >= LEAD_IN_S.shortest * rate, room = removeRoomTones(kept, hasLeadIn ? to - from : 0, rate);
+  return { recorded: sound.subarray(start, end), ringing: kept.subarray(start - from), rate, room, hasLeadIn };
+}
 
 function downsampled(samples, sampleRate) {
   const step = Math.floor(sampleRate / WORKING_RATE), reach = 10 * step, rate = sampleRate / step;
@@ -59,314 +67,344 @@ function downsampled(samples, sampleRate) {
   return { sound, rate };
 }
 
-/** Where the energy jumps, the largest jump first, each up to the next pluck. */
-function pluckCandidates(sound, rate) {
+/** Where the energy jumps most, and where the next pluck or the sound's end follows. */
+function largestJump(sound, rate) {
   const hop = Math.round(0.005 * rate), width = 20;
   const energies = Array.from({ length: sound.length / hop }, (_, i) => energyOf(sound.subarray(i * hop, (i + 1) * hop)));
   const after = energies.slice(0, -width).map((_, i) => sum(energies.slice(i, i + width)));
   const quiet = after.reduce((least, energy) => Math.min(least, energy), Infinity);
-  const before = after.map((_, i) => after[i - width] ?? sum(energies.slice(0, i)) + quiet * (1 - i / width));
+  // The loudest of the recent past, so that tones which beat do not pass for a jump.
+  const before = after.map((_, i) =>
+    i < width ? sum(energies.slice(0, i)) + quiet * (1 - i / width) : Math.max(...after.slice(Math.max(0, i - 4 * width), i - width + 1)));
   const rises = after.map((energy, i) => energy - before[i]);
-  const jumps = [...rises.keys()]
-    .filter((i) => rises[i] > 0 && rises[i] === Math.max(...rises.slice(Math.max(0, i - 2 * width), i + 2 * width)))
-    .sort((a, b) => rises[b] - rises[a]);
-  return jumps.slice(0, 3).map((i) => {
-    const later = jumps.filter((k) => k > i && after[k] > 3 * before[k] && rises[k] > 0.15 * rises[i]);
-    return { onset: i * hop, end: Math.min(sound.length, Math.round(i * hop + LONGEST_S * rate), ...later.map((k) => (k - 4) * hop)) };
-  });
+  const largest = greatest([...rises.keys()], (i) => rises[i]);
+  if (!(rises[largest] > 0)) return null;
+  // A sound that swells has begun before its largest jump, and its beginning must not be taken for the room.
+  const isEarlier = (i) => i > largest - 4 * width && i <= largest - width && rises[i] > 0.2 * rises[largest] && after[i] > 3 * before[i];
+  const first = greatest([...rises.keys()].filter(isEarlier), (i) => rises[i]) ?? largest;
+  const next = rises.findIndex((rise, i) => i > largest + 2 * width && after[i] > 3 * before[i] && rise > 0.15 * rises[largest]);
+  return { onset: first * hop, end: Math.min(sound.length, Math.round(first * hop + LONGEST_S * rate), next < 0 ? Infinity : next * hop) };
 }
 
-/** For how many samples the sound keeps hitting its ceiling, which makes overtones that the belt has not. */
+/** For how many samples the sound keeps hitting its ceiling, which makes tones that the belt has not. */
 function clippedFor(samples) {
-  const ceiling = 0.99 * samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
-  const last = samples.findLastIndex((sample) => Math.abs(sample) > ceiling);
-  const isClipped = samples.filter((sample) => Math.abs(sample) > ceiling).length > 0.01 * last;
-  return isClipped ? Math.max(last, 0) : 0;
+  let ceiling = 0, last = 0, hits = 0;
+  for (let i = 0; i < samples.length; i++) ceiling = Math.max(ceiling, Math.abs(samples[i]));
+  for (let i = 0; i < samples.length; i++) if (Math.abs(samples[i]) > 0.999 * ceiling) [last, hits] = [i, hits + 1];
+  return hits > 20 && hits > 0.01 * last ? last : 0;
 }
 
-// Taking the sound apart. A tone is exp(-decay t) (cos cos(2 pi hz t) + sin sin(2 pi hz t)).
-
-function takeApart(sound, rate) {
-  const model = { sound, rest: sound.slice(), rate, seconds: sound.length / rate, tones: [] };
-  // Numerical dust and a recording's faint distortion are no evidence.
-  const dust = 3e-6 * energyOf(sound);
-  const neighbours = (tone) => {
-    const distance = (other) => Math.abs(other.hz - tone.hz);
-    const near = model.tones.filter((other) => distance(other) < 3 / model.seconds + Math.abs(tone.decay + other.decay) / 3);
-    return near.sort((a, b) => distance(a) - distance(b)).slice(0, 4);
-  };
-  const [settling] = waves({ hz: 0, decay: TAU * HIGH_PASS_HZ }, sound.length, rate);
-  while (model.tones.length < MOST_TONES) {
-    // The high-pass filter's own answer to the pluck.
-    const share = dot(settling, model.rest) / energyOf(settling);
-    settling.forEach((value, i) => (model.rest[i] -= share * value));
-    model.noiseAt = noiseFloor(model.rest, rate, dust);
-    const tone = strongestTone(model);
-    if (!tone) break;
-    model.tones.push(tone);
-    const near = neighbours(tone);
-    refine(near, model.rest, model);
-    if (near.length === 2) tryAsHumAndBelt(near, model);
+/** Subtracts the tones of the lead-in throughout, which uncovers a belt beside the hum. Without one, the end stands in. */
+function removeRoomTones(sound, leadIn, rate) {
+  const length = leadIn || sound.length >> 2, lastStart = sound.length - Math.min(length, sound.length >> 2);
+  const quiet = leadIn ? [0, length] : [lastStart, sound.length], other = leadIn ? [lastStart, sound.length] : [lastStart - length, lastStart];
+  const removed = [];
+  for (const tone of peaksIn(spectrumOf(sound.subarray(...quiet), rate, hann)).slice(0, 16)) {
+    const [here, there] = [quiet, other].map((part) => phasorAt(sound, ...part, tone.hz, rate));
+    const isAsLoud = Math.abs(there.level / here.level - 1) < (leadIn ? 0.2 : 0.02);
+    if (!isAsLoud && !leadIn) continue;
+    // The phase at two distant times gives the frequency far better than one short stretch.
+    const slip = Math.atan2(Math.sin(there.phase - here.phase), Math.cos(there.phase - here.phase));
+    if (isAsLoud) tone.hz += (slip * rate) / (Math.PI * (sum(other) - sum(quiet)));
+    const { level, phase } = phasorAt(sound, ...quiet, tone.hz, rate);
+    for (let i = 0; i < sound.length; i++) sound[i] -= level * Math.cos((TAU * tone.hz * i) / rate + phase);
+    removed.push(tone);
   }
-  for (const tone of model.tones) refine(neighbours(tone), model.rest, model);
-  return model;
+  return removed;
 }
 
-/** A belt on top of hum is first taken for one slowly fading tone, and the fit may not find its way from there. */
-function tryAsHumAndBelt(pair, model) {
-  const [{ hz, decay }] = [...pair].sort((a, b) => b.energy - a.energy);
-  const other = [0, 3 + Math.abs(decay)].map((tried) => ({ hz, decay: tried, cos: 0, sin: 0 }));
-  const rest = withTones(model.rest, pair, model.rate);
-  refine(other, rest, model);
-  if (!(energyOf(rest) < energyOf(model.rest))) return;
-  model.rest = rest;
-  pair.forEach((tone, i) => Object.assign(tone, other[i]));
+// Finding its tones
+
+/** The peaks, the loudest first. Those that may be the room's are marked `isSteady`. */
+function peaksOf({ recorded, ringing, rate, room, hasLeadIn }) {
+  const length = Math.round(Math.min(0.7 * ringing.length, clamp(2 * ringingTime(ringing, rate), 0.45, 1) * rate));
+  const spare = ringing.length - length;
+  const from = (start) => spectrumOf(ringing.subarray(start, start + length), rate, earlyHann);
+  const [spectrum, later, middle, last] = [0, Math.min(spare, length >> 2), spare >> 1, spare].map(from);
+  const laterPeaks = peaksIn(later);
+  const staysAsLoud = (tone, peak) =>
+    levelsOf(recorded, [tone.hz], length >> 1, rate).every((level) => Math.abs(level - tone.level) < 0.4 * peak.level);
+  const peaks = peaksIn(spectrum).map((peak) => {
+    const shares = [middle, last].map((other) => levelNear(other, peak.hz) / peak.level);
+    const noise = 1.5 / Math.sqrt(peak.snr);
+    const tone = room.find(({ hz }) => Math.abs(hz - peak.hz) < 2 * spectrum.widthHz);
+    // What is left of a subtracted tone does not fade. Without a lead-in, only constancy gives the room away.
+    const isSteady = tone
+      ? peak.level < (hasLeadIn ? 0.1 : 0.5) * tone.level || (peak.level < 2.2 * tone.level && (Math.max(...shares) > 0.7 || staysAsLoud(tone, peak)))
+      : (!hasLeadIn || peak.snr < SNR.series) && shares.every((share) => Math.abs(share - 1) < Math.min(0.4, 0.03 + noise));
+    const settled = laterPeaks.find(({ hz, snr }) => snr > SNR.series && hz > 0.98 * peak.hz && hz < 1.004 * peak.hz);
+    return { ...peak, isSteady, isOnRoomTone: Boolean(tone), settled };
+  });
+  return { peaks, spectrum: { stepHz: spectrum.stepHz, amplitudes: spectrum.amplitudes } };
 }
 
-function noiseFloor(rest, rate, least) {
-  const { stepHz, powers } = powerSpectrum(rest, rate, (i) => hann(i, rest.length));
-  const cellHz = 8, cells = [];
-  return (hz) => {
-    const cell = Math.round(Math.abs(hz) / cellHz), reachHz = Math.max((10 * rate) / rest.length, 12, 0.12 * cell * cellHz);
-    if (!(cell in cells)) {
-      const near = powers.slice(Math.max(0, cell * cellHz - reachHz) / stepHz, (cell * cellHz + reachHz) / stepHz).sort();
-      cells[cell] = Math.max(least, (near[near.length >> 1] ?? 0) / Math.LN2);
-    }
-    return cells[cell];
-  };
+/** The seconds in which nearly all the energy above the background arrives. */
+function ringingTime(ringing, rate) {
+  const hop = Math.round(0.1 * rate);
+  const energies = Array.from({ length: ringing.length / hop }, (_, i) => energyOf(ringing.subarray(i * hop, (i + 1) * hop)));
+  const excess = energies.map((energy) => Math.max(0, energy - 1.2 * Math.min(...energies)));
+  return 0.1 * (1 + excess.findIndex((_, i) => sum(excess.slice(0, i + 1)) >= 0.95 * sum(excess)));
 }
 
-function strongestTone({ rest, rate, noiseAt, tones }) {
-  const isLeftOver = (hz, power) => tones.some((tone) => Math.abs(tone.hz / hz - 1) < 0.05 && power < 5e-4 * tone.energy);
-  let best = null, most = 0;
-  for (const decay of TRIED_DECAYS) {
-    const { stepHz, powers } = powerSpectrum(rest, rate, (i) => Math.exp((-decay * i) / rate));
-    for (let bin = Math.ceil(LOWEST_HZ / stepHz); bin < HIGHEST_HZ / stepHz; bin++) {
-      const power = powers[bin], hz = bin * stepHz;
-      if (power > most && power > powers[bin - 1] && power >= powers[bin + 1] && power > SNR.tone * noiseAt(hz) && !isLeftOver(hz, power)) {
-        [best, most] = [{ hz, decay }, power];
-      }
-    }
+function peaksIn({ amplitudes, stepHz, widthHz }) {
+  const peaks = [], least = 1e-3 * amplitudes.reduce((most, level) => Math.max(most, level));
+  for (let bin = Math.ceil(LOWEST_HZ / stepHz); bin < HIGHEST_HZ / stepHz; bin++) {
+    const level = amplitudes[bin];
+    if (level <= least || level <= amplitudes[bin - 1] || level < amplitudes[bin + 1] || !standsOut(amplitudes, bin)) continue;
+    const reach = Math.max(30, 10 * widthHz, 0.1 * bin * stepHz) / stepHz;
+    const around = amplitudes.slice(Math.max(HIGH_PASS_HZ / stepHz, bin - reach), bin + reach).sort();
+    // The lower third is noise even between close partials. Noise's mean power is 2.5 times that at its top.
+    const snr = level ** 2 / (2.5 * around[Math.floor(around.length / 3)] ** 2);
+    const [below, above] = [amplitudes[bin - 1], amplitudes[bin + 1]].map((side) => Math.log(side / level));
+    if (snr > SNR.hint) peaks.push({ hz: (bin + (below - above) / (2 * (below + above))) * stepHz, level, snr });
   }
-  return best && { ...best, cos: 0, sin: 0 };
+  peaks.sort((a, b) => b.level - a.level);
+  // A partial that beats or glides has side peaks, and so has the window.
+  const shades = (louder, peak) => Math.abs(louder.hz - peak.hz) < Math.max(0.015 * peak.hz, peak.level < 0.05 * louder.level ? 5 * widthHz : 0);
+  return peaks.filter((peak, i) => !peaks.slice(0, i).some((louder) => shades(louder, peak)));
 }
 
-function waves({ hz, decay }, length, rate) {
-  const [cos, sin] = [new Float64Array(length), new Float64Array(length)], fade = Math.exp(-decay / rate);
-  const turnCos = fade * Math.cos((TAU * hz) / rate), turnSin = fade * Math.sin((TAU * hz) / rate);
-  cos[0] = 1;
-  for (let i = 1; i < length; i++) {
-    cos[i] = cos[i - 1] * turnCos - sin[i - 1] * turnSin;
-    sin[i] = cos[i - 1] * turnSin + sin[i - 1] * turnCos;
-  }
-  return [cos, sin];
-}
-
-function withTones(sound, tones, rate, sign = 1) {
-  const result = sound.slice();
-  for (const tone of tones) {
-    const [cos, sin] = waves(tone, sound.length, rate);
-    for (let i = 0; i < sound.length; i++) result[i] += sign * (tone.cos * cos[i] + tone.sin * sin[i]);
-  }
-  return result;
-}
-
-/** Fits the tones together (Levenberg-Marquardt), and updates them, their standard errors and `rest`. */
-function refine(tones, rest, { rate, noiseAt }) {
-  const whole = withTones(rest, tones, rate);
-  let normal, damping = 1e-4, left = energyOf(rest);
-  const inverse = (share) => inverted(normal.map((row, i) => row.map((value, k) => (i === k ? value * (1 + share) || 1 : value))));
-  for (let round = 0, gain = Infinity; round < 14 && gain > 0.2 * noiseAt(tones[0].hz); round++) {
-    const slopes = tones.flatMap((tone) => slopesOf(tone, rest.length, rate));
-    normal = slopes.map((a, i) => slopes.slice(0, i + 1).map((b) => dot(a, b)));
-    normal = normal.map((_, i) => normal.map((_, k) => normal[i][k] ?? normal[k][i]));
-    const pulls = slopes.map((slope) => dot(slope, rest));
-    for (gain = 0; !gain && damping < 1e3; damping *= gain ? 0.1 : 10) {
-      const steps = inverse(damping).map((row) => dot(row, pulls));
-      const moved = tones.map(({ cos, sin, hz, decay }, i) => ({
-        cos: cos + steps[4 * i], sin: sin + steps[4 * i + 1], hz: hz + steps[4 * i + 2], decay: Math.max(-20, Math.min(decay + steps[4 * i + 3], 300)),
-      }));
-      const tried = withTones(whole, moved, rate, -1), energy = energyOf(tried);
-      if (!(energy < left)) continue;
-      [gain, left] = [left - energy, energy];
-      rest.set(tried);
-      moved.forEach((values, i) => Object.assign(tones[i], values));
-    }
-  }
-  const covariance = inverse(1e-12);
-  tones.forEach((tone, i) => {
-    tone.error = Math.sqrt(Math.abs(noiseAt(tone.hz) * covariance[4 * i + 3][4 * i + 3]));
-    tone.energy = energyOf(withTones(new Float64Array(rest.length), [tone], rate));
-    tone.snr = tone.energy / (2 * noiseAt(tone.hz));
+/** Whether the spectrum falls to half on both sides before it rises higher, unlike a ripple on a slope. */
+function standsOut(amplitudes, bin) {
+  return [-1, 1].every((step) => {
+    let i = bin + step;
+    while (amplitudes[i] <= amplitudes[bin] && amplitudes[i] > 0.5 * amplitudes[bin]) i += step;
+    return !(amplitudes[i] > amplitudes[bin]);
   });
 }
 
-/** The tone's derivatives by cos, sin, hz and decay. */
-function slopesOf(tone, length, rate) {
-  const [cos, sin] = waves(tone, length, rate), byHz = new Float64Array(length), byDecay = new Float64Array(length);
-  for (let i = 0; i < length; i++) {
-    byHz[i] = ((TAU * i) / rate) * (tone.sin * cos[i] - tone.cos * sin[i]);
-    byDecay[i] = (-i / rate) * (tone.cos * cos[i] + tone.sin * sin[i]);
+// Choosing the pitch
+
+function choosePitch(peaks, spectrum, pluck) {
+  const loudest = peaks.find((peak) => !peak.isSteady && peak.snr > SNR.partial);
+  if (!loudest) return null;
+  const hints = peaks.filter(({ level }) => level > LEVEL.heard * loudest.level);
+  const fresh = hints.filter((peak) => !peak.isSteady), partials = fresh.filter((peak) => peak.snr > SNR.partial);
+  // The loudest tone may be a resonance, so the next ones get their turn. The root favours many partials over one loud one.
+  const candidates = partials.slice(0, 6).map((anchor) => fullSeries(anchor, fresh));
+  const series = greatest(candidates, (each) => sum(each.map(({ peak }) => peak.level ** 0.25)));
+  if (!ringsLikeAPluck(series, pluck)) return null;
+  const hz = fundamentalOf(series);
+  if (mayBeTheRoom(series, peaks, pluck) || mayHideASlackerBelt(series, spectrum, pluck)) return null;
+  const rivalHz = strayRival(series, fresh) ?? lowerRival(series, hints) ?? higherRival(series);
+  if (rivalHz) return { rivalsHz: [hz, rivalHz].sort((a, b) => a - b) };
+  const snr = sum(series.map(({ peak }) => peak.snr));
+  return { estimate: { hz, confidence: (1 - 0.3 / series.length) * (1 - Math.sqrt(SNR.partial / snr)) } };
+}
+
+/** The series through `anchor`. A lower fundamental is taken only if partials of its own bear it out. */
+function fullSeries(anchor, partials) {
+  let series = seriesOf(anchor, 1, partials);
+  for (let order = 2; order <= 8 && anchor.hz / order > LOWEST_HZ; order++) {
+    const lower = seriesOf(anchor, order, partials), own = without(lower, series);
+    const gain = powerOf(own) - powerOf(without(series, lower).filter(({ peak }) => peak.hz < (HIGHEST_ORDER * anchor.hz) / order));
+    // Among many resonances, some fit any series by chance, but hardly five in a row.
+    const chance = hasLongRun(lower) ? 0 : powerOf(straysOf([...lower, ...series], partials, (anchor.hz / order) * HIGHEST_ORDER).slice(1));
+    const isClear = own.filter(({ peak }) => peak.snr > SNR.partial).length >= Math.min(2, own.length);
+    if (isClear && isWhole(lower, order) && gain > Math.max(2 * chance, (LEVEL.hint * anchor.level) ** 2)) series = lower;
   }
-  return [cos, sin, byHz, byDecay];
+  return series;
 }
 
-// Telling the belt from the room
-
-/** The tones that began with the pluck and die away, the strongest first. */
-function partialsOf(model, leadIn) {
-  const { rate, seconds } = model;
-  const wasThere = (tone) => leadIn.length > 0.15 * rate && amplitudeAt(leadIn, tone.hz, rate) > 0.6 * Math.hypot(tone.cos, tone.sin);
-  const isSteady = (tone) => tone.decay * seconds < 0.2 || tone.decay < 3 * tone.error || (tone.decay * seconds < 1.5 && wasThere(tone));
-  model.steady = model.tones.filter(isSteady);
-  model.isNew = (tone) => leadIn.length > 0.15 * rate && amplitudeAt(leadIn, tone.hz, rate) < 0.2 * amplitudeAt(model.sound, tone.hz, rate);
-  // A pitch that glides is fitted as several tones side by side.
-  const groups = [];
-  for (const tone of model.tones.filter((each) => !isSteady(each)).sort((a, b) => b.energy - a.energy)) {
-    const group = groups.find(([first]) => Math.abs(first.hz - tone.hz) < 0.04 * first.hz + tone.decay / TAU);
-    if (group) group.push(tone);
-    else if (tone.hz > Math.max(LOWEST_HZ, LEAST_CYCLES * tone.decay)) groups.push([tone]);
+/** The `{order, peak}` that fit if `anchor` has this order, the lowest first. Each is placed by the last clear one. */
+function seriesOf(anchor, anchorOrder, peaks) {
+  const series = [{ order: anchorOrder, peak: anchor }];
+  for (const step of [-1, 1]) {
+    let [known] = series, missed = 0;
+    for (let order = anchorOrder + step; order >= 1 && order <= HIGHEST_ORDER && missed < 3; order += step) {
+      const baseHz = known.peak.hz / known.order, stretch = clamp(STIFFNESS * (order ** 2 - known.order ** 2), -0.03, Math.min(0.02, 0.2 / order));
+      const peak = peaks.find(({ hz }) => {
+        const off = hz / (order * baseHz) - 1;
+        return off > Math.min(stretch, 0) - MISTUNING && off < Math.max(stretch, 0) + MISTUNING;
+      });
+      missed = peak ? 0 : missed + 1;
+      if (peak) series.push({ order, peak });
+      if (peak?.level > 0.1 * known.peak.level) known = series.at(-1);
+    }
   }
-  model.fading = groups.map((group) => merged(group, model)).sort((a, b) => b.energy - a.energy);
-  return model.fading.filter((partial) => partial.snr > SNR.partial && partial.rings);
+  return series.sort((a, b) => a.order - b.order);
 }
 
-function merged(group, model) {
-  const { rate, seconds } = model, sound = withTones(model.rest, group, rate);
-  const fitFrom = (start, { hz, decay }) => {
-    const tone = { hz, decay, cos: 0, sin: 0 };
-    refine([tone], sound.slice(start * rate), model);
-    return { ...tone, uncertainty: tone.error / TAU / tone.hz };
-  };
-  const whole = fitFrom(0, group[0]), life = Math.min(seconds, 2.4 / Math.abs(whole.decay));
-  // A wide swing stretches the belt and raises its pitch, so the later sound is the truer one.
-  const later = [0.5, 0.3, 0.15].map((share) => fitFrom(share * life, whole)).find((fit) => fit.uncertainty < 0.0012 && fit.snr > SNR.partial) ?? whole;
-  // A tone that is switched off, or two that beat, do not fall evenly.
-  const count = whole.snr > 1000 && life * whole.hz > 14 ? 6 : 3, slice = (life * rate) / count;
-  const levels = Array.from({ length: count }, (_, i) => amplitudeAt(sound.subarray(i * slice, (i + 1) * slice), whole.hz, rate));
-  const fall = Math.exp((-0.3 * whole.decay * life) / count);
-  const fallsEvenly = levels.slice(1).every((level, i) => level < Math.max(fall * levels[i], 0.3 * levels[0]));
-  const isBeside = (tone) => Math.abs(tone.hz - whole.hz) < 1.5 / seconds + whole.decay / TAU + 0.004 * whole.hz;
-  const beside = model.steady.filter(isBeside), isDrowned = beside.length > 0 && !changesLoudness(withTones(sound, beside, rate), whole, rate);
-  const uncertainty = Math.max(later.uncertainty, beside.length ? group[0].error / TAU / whole.hz : 0, Math.abs(later.hz / whole.hz - 1) / 6);
-  // Two machine tones that beat slowly can pass for one that fades a little.
-  const fades = whole.decay * seconds > (whole.decay > 0.9 || model.isNew(whole) ? 0.2 : 0.9);
-  const rings = fades && fallsEvenly && !isDrowned && whole.hz > LEAST_CYCLES * whole.decay;
-  return { ...whole, meanHz: whole.hz, hz: later.hz, uncertainty, rings };
+/** Any two tones are partials of some low pitch, but that pitch's series is full of holes. */
+function isWhole(series, anchorOrder) {
+  const loudest = loudestOf(series).level;
+  const orders = series.filter(({ peak }) => peak.level > 0.01 * loudest).map(({ order }) => order);
+  const has = (...wanted) => wanted.every((order) => orders.includes(order));
+  const countTo = (top) => orders.filter((order) => order <= top).length;
+  if (anchorOrder > 3) return countTo(anchorOrder + 3) >= anchorOrder + 1 || (has(1) && countTo(anchorOrder) >= anchorOrder - 1 && has(3));
+  if (has(1)) return has(2, 3) || has(3, 5) || has(3, 4) || has(2, 5) || (orders.length === 2 && has(2) && series[0].peak.level > LEVEL.clear * loudest);
+  return has(2, 3, 4, 5) || has(2, 3, 5, 7) || has(3, 4, 5, 7) || (has(2, 3, 4) && !has(6));
 }
 
-/** A machine whose speed wanders looks like a steady tone and a fading one, but their sum stays equally loud. */
-function changesLoudness(sound, { hz, cos, sin }, rate) {
-  const hop = Math.round(rate * Math.max(0.06, 2 / hz));
-  const levels = Array.from({ length: sound.length / hop - 1 }, (_, i) => amplitudeAt(sound.subarray(i * hop, (i + 2) * hop), hz, rate));
-  const late = levels.slice(levels.length / 2), usual = sum(late) / late.length;
-  const swing = (some) => Math.max(...some.map((level) => Math.abs(level - usual)));
-  return swing(levels.slice(0, levels.length / 2)) > Math.max(0.3 * Math.hypot(cos, sin), 0.2 * usual, 1.8 * swing(late));
-}
-
-// Choosing the fundamental
-
-function fundamental(partials, model) {
-  const [strongest] = partials;
-  for (let order = 1; order <= 6 && strongest.meanHz / order > LOWEST_HZ; order++) {
-    const series = seriesOf(partials, strongest, order), baseHz = series[0].meanHz / series[0].order;
-    const strays = partials.filter((partial) => !series.some(({ hz }) => hz === partial.hz) && partial.hz < 6.5 * baseHz);
-    if (strays.some((stray) => stray.energy > (stray.hz < baseHz ? 0.01 : 0.1) * strongest.energy)) continue;
-    if (hintsAtLower(baseHz, series, model)) continue;
-    if (!isConvincing(series, baseHz)) continue;
-    const hz = firstOf(series), snr = sum(series.map((partial) => partial.snr));
-    return hz ? { hz, confidence: (1 - 0.3 / series.length) * (1 - Math.sqrt(SNR.partial / snr)) } : null;
-  }
-  return null;
-}
-
-/** The partials that fit, lowest first, if `anchor` has this order. A belt's stiffness sharpens the higher ones. */
-function seriesOf(partials, anchor, anchorOrder) {
-  const series = new Map();
-  for (const partial of partials) {
-    const ratio = (anchorOrder * partial.meanHz) / anchor.meanHz, order = Math.round(ratio);
-    const off = ratio / order - 1, stretch = 0.003 * (order ** 2 - anchorOrder ** 2);
-    const fits = off > Math.min(stretch, 0) - 0.012 && off < Math.max(stretch, 0) + 0.012;
-    if (order >= 1 && order <= 8 && fits && !series.has(order)) series.set(order, { ...partial, order });
-  }
-  return [...series.values()].sort((a, b) => a.order - b.order);
-}
-
-function isConvincing(series, baseHz) {
-  const orders = series.map(({ order }) => order);
-  if ([2, 3, 5].some((factor) => orders.every((order) => order % factor === 0))) return false;
-  // A lone tone may be an overtone, unless it is so clear that its neighbours would have shown.
-  if (!series.some(({ snr }) => snr > (series.length === 1 ? SNR.alone : SNR.series))) return false;
-  if (orders[0] === 1) return true;
-  const isUnbroken = orders[1] - orders[0] === 1 || (orders[0] === 3 && orders[1] === 5);
-  return isUnbroken && orders[0] <= 3 && (series.length > 2 || baseHz < DEAF_BELOW_HZ);
-}
-
-/** Whether anything suggests that `baseHz` is itself the second or third partial of a slacker belt. */
-function hintsAtLower(baseHz, series, { fading, steady, isNew, rest, rate, noiseAt }) {
-  const [{ decay, energy }] = series;
-  return SUBHARMONICS.some((share) => {
-    const hz = share * baseHz, isNear = (tone) => Math.abs(tone.hz / hz - 1) < 0.03;
-    if (hz < LOWEST_HZ || hz > HIGHEST_HZ) return false;
-    if (fading.some((tone) => isNear(tone) && tone.snr > SNR.hint && tone.decay < 5 * decay)) return true;
-    const hum = steady.filter(isNear);
-    if (hum.some((tone) => tone.snr > SNR.series && isNew(tone))) return true;
-    if (hum.length) return series.length === 1 && hum.some((tone) => tone.decay > 4 * tone.error && tone.decay > 0.05 && tone.energy > 0.01 * energy);
-    const [cos, sin] = waves({ hz, decay }, rest.length, rate);
-    return dot(cos, rest) ** 2 + dot(sin, rest) ** 2 > Math.max(SNR.hint * noiseAt(hz), 1e-4 * energy) * (energyOf(cos) + energyOf(sin));
+/** Half or a third of the pitch, if something lies where only that slacker belt would sound. */
+function lowerRival(series, hints) {
+  const { order, peak: anchor } = greatest(series, ({ peak }) => peak.level), isSparse = series.length < 3;
+  const divisor = [2, 3].find((by) => {
+    // Steady tones count too: hum may hide the partial that gives a slack belt away, and a slow partial looks steady.
+    const counts = (peak) => isSparse || !peak.isSteady || peak.level > 2 * LEVEL.clear * anchor.level;
+    const own = seriesOf(anchor, by * order, hints).filter((each) => each.order % by && each.order < 3 * by && counts(each.peak));
+    const isAbove = (level) => powerOf(own) > (level * anchor.level) ** 2;
+    if (anchor.hz / (by * order) < LOWEST_HZ) return false;
+    if (isSparse) return isAbove(LEVEL.heard);
+    // A slack belt with this many even partials has odd ones too. One tone alone is more likely a resonance.
+    return own.length > by ? isAbove(series.length < 5 ? LEVEL.hint / 2 : LEVEL.clear) : by === 2 && isAbove(series.length < 5 ? LEVEL.hint : 2 * LEVEL.clear);
   });
+  return divisor && fundamentalOf(series) / divisor;
 }
 
-/** The first partial's frequency: as heard, or else from two higher ones with their sharpening taken out. */
-function firstOf(series) {
-  const [low, high] = series.filter(({ uncertainty }) => uncertainty < LARGEST_UNCERTAINTY);
-  if (low?.order === 1) return low.hz;
-  if (!high) return null;
-  const [lowHz, highHz] = [low.hz / low.order, high.hz / high.order];
-  const correction = ((highHz - lowHz) * (low.order ** 2 - 1)) / (high.order ** 2 - low.order ** 2);
-  return correction < -0.004 * lowHz ? null : lowHz - Math.max(correction, 0);
+/** Twice or three times the pitch, if little speaks against it: the other partials could be a guard's or the room's. */
+function higherRival(series) {
+  const loudest = loudestOf(series).level, hasFirst = series[0].order === 1;
+  const factor = [2, 3].find((by) => {
+    const own = series.filter(({ order }) => order % by), others = series.length - own.length, share = powerOf(own) / powerOf(series);
+    const least = hasFirst || hasLongRun(series) ? LEVEL.hint : LEVEL.clear;
+    const restsOnOneTone = own.filter(({ order, peak }) => order < 3 * by && peak.snr > SNR.partial && peak.level > least * loudest).length < 2;
+    if (restsOnOneTone && others > (hasFirst ? 1 : 2)) return !hasFirst || share < 0.35 || by + others > 4;
+    if (hasFirst || own.length > 2) return share < (LEVEL.clear / 1.5) ** 2;
+    return share < (by === 2 ? 0.02 : 0.25);
+  });
+  return factor && factor * fundamentalOf(series);
 }
+
+/** The pitch of a tone outside the series that is too loud to pass over. The more partials, the more it takes. */
+function strayRival(series, partials) {
+  const hz = fundamentalOf(series), loudest = loudestOf(series).level;
+  const count = series.filter(({ order, peak }) => order <= 8 && peak.level > LEVEL.hint * loudest && (peak.snr > SNR.partial || series.length > 3)).length;
+  // A resonance just beside a partial is driven by it, and can be far louder. Many partials still fix the pitch.
+  const isDriven = (peak) => count > 3 && Math.abs(peak.hz / hz - Math.round(peak.hz / hz)) < 0.06;
+  const strays = partials.filter((peak) => !series.some((each) => each.peak === peak) && peak.hz < 8 * hz && !isDriven(peak));
+  if (!strays.length) return undefined;
+  // High orders lie so close that a loud stranger fits one by chance.
+  const low = series.filter(({ order }) => order <= 6);
+  const rival = fullSeries(strays[0], strays), reference = Math.max(powerOf(low), ...partials.filter(isDriven).map(({ level }) => level ** 2));
+  const lead = count - rival.filter(({ peak }) => peak.level > 0.1 * strays[0].level).length;
+  const isLoud = count < 2
+    ? sum(strays.filter(({ snr }) => snr > 1.5 * SNR.hint).map(({ level }) => level)) > 0.05 * loudest
+    : powerOf(rival) > [0.08, 0.25, 0.6, 1, 2][clamp(lead, 0, 4)] * reference;
+  return isLoud ? fundamentalOf(rival) : undefined;
+}
+
+function mayBeTheRoom(series, peaks, { hasLeadIn }) {
+  const hz = fundamentalOf(series), { level, isOnRoomTone } = loudestOf(series);
+  const steady = peaks.filter((peak) => peak.isSteady && peak.level > 0.6 * level);
+  // Where subtracting the room left much behind, a fading tone at one of its frequencies may be a leftover too.
+  if (isOnRoomTone) return steady.length > 0;
+  // One partial of the hum seems to fade when it beats with a machine's tone.
+  return !hasLeadIn && series.length < 5 && steady.some((peak) => [2, 3].some((order) => Math.abs(peak.hz / hz / order - 1) < 0.005));
+}
+
+/** Half of a low pitch is lost in a phone's low cut. Only the next odd partial would show it, and noise or hum can hide that. */
+function mayHideASlackerBelt(series, { amplitudes, stepHz }, { room }) {
+  const hz = fundamentalOf(series), { level } = loudestOf(series);
+  const noise = amplitudes.slice((1.25 * hz) / stepHz, (3 * hz) / stepHz).sort();
+  const isHidden = noise[noise.length >> 1] > (LEVEL.hint / 2) * level || room.some((tone) => Math.abs(tone.hz - 1.5 * hz) < 5 && tone.level > LEVEL.clear * level);
+  return hz < 2 * DEAF_BELOW_HZ && series.length < 3 && isHidden;
+}
+
+/** A pluck is clear of the noise, fades from its start and lasts some cycles, unlike hum, a beep and a knock. */
+function ringsLikeAPluck(series, { ringing, rate, room, hasLeadIn }) {
+  const isAlone = series.length === 1, [{ order, peak }] = series;
+  if (sum(series.map((each) => each.peak.snr)) < (isAlone ? SNR.alone : SNR.series)) return false;
+  const length = Math.round(Math.min(ringing.length / 2, rate * Math.max(0.1, (3 * order) / peak.hz))), hop = length >> 2;
+  const levels = levelsOf(ringing, series.map((each) => each.peak.hz), length, rate);
+  const top = Math.max(...levels), fall = Math.max(0.25, Math.min(...levels.slice(levels.indexOf(top))) / top);
+  // Two machine tones that beat can pass for one that fades a little, unless the lead-in shows that it is new.
+  if (fall > (series.length > 2 ? 0.93 : hasLeadIn ? 0.85 : room.length ? 0.4 : 0.6)) return false;
+  // Beating tones come back.
+  if (series.length < 3 && Math.max(...levels.slice(0.7 * levels.length)) > (0.3 + fall) * top) return false;
+  const timeTo = (share) => levels.findIndex((level, i) => i > levels.indexOf(top) && level <= share * top * 1.0001);
+  const isSwitchedOff = timeTo(fall ** 0.2) - 1 > (series.length > 2 ? 0.65 : 0.42) * timeTo(fall);
+  const cycles = (((timeTo(fall) * hop) / rate) * peak.hz) / order / -Math.log(fall);
+  return !isSwitchedOff && cycles > (isAlone ? LEAST_CYCLES.alone : LEAST_CYCLES.series);
+}
+
+/** The first partial's frequency, unless the next ones agree on another: a resonance or hum beside it has then pulled it. */
+function fundamentalOf(series) {
+  const hz = fitted(series), fromOvertones = series.length > 3 ? fitted(series.slice(1)) : hz;
+  const isOff = (other, share) => Math.abs(fromOvertones / other - 1) > share;
+  return isOff(hz, 0.015) && !isOff(series[1].peak.hz / series[1].order, 0.008) ? fromOvertones : hz;
+}
+
+/** Fits the lowest partials as order × fundamental, sharpened by stiffness, and returns the first one's frequency. */
+function fitted(series) {
+  const loudest = loudestOf(series).level;
+  const points = series.slice(0, 4).map(({ order, peak }) => ({
+    // A wide swing stretches the belt and raises its pitch, so the later sound is the truer one.
+    hz: (peak.settled ?? peak).hz / order, spread: order ** 2 - 1, weight: Math.min(peak.snr, 1e4) * Math.sqrt(peak.level / loudest) * (peak.isOnRoomTone ? 0.1 : 1),
+  }));
+  const mean = (valueOf) => sum(points.map((point) => point.weight * valueOf(point))) / sum(points.map(({ weight }) => weight));
+  const hz = mean((point) => point.hz), spread = mean((point) => point.spread);
+  const slope = mean((point) => (point.spread - spread) * (point.hz - hz)) / (mean((point) => (point.spread - spread) ** 2) + 1e-6);
+  return hz - clamp(slope, 0, STIFFNESS * hz) * spread;
+}
+
+const without = (series, other) => series.filter(({ peak }) => !other.some((each) => each.peak === peak));
+const straysOf = (series, peaks, topHz) => without(peaks.filter(({ hz }) => hz < topHz).map((peak) => ({ peak })), series);
+const loudestOf = (series) => greatest(series, ({ peak }) => peak.level).peak;
+const hasLongRun = (series) => series.some(({ order }, i) => order <= 3 && series[i + 4]?.order === order + 4);
+const powerOf = (series) => sum(series.map(({ peak }) => peak.level ** 2));
 
 // Arithmetic
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+const greatest = (items, sizeOf) => items.reduce((best, item) => (sizeOf(item) > sizeOf(best) ? item : best), items[0]);
+const energyOf = (sound) => sound.reduce((total, sample) => total + sample * sample, 0);
 const hann = (i, length) => Math.sin((Math.PI * (i + 0.5)) / length) ** 2;
-const energyOf = (sound) => dot(sound, sound);
+// Peaks at a quarter of its length: after the knock of the pluck, and while the belt is still loud.
+const earlyHann = (i, length) => Math.sin(Math.PI * Math.sqrt((i + 0.5) / length)) ** 2;
 
-function dot(a, b) {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
+// Kept, because one length is asked for hundreds of times in a row.
+let lastWindow = new Float64Array(0);
+function hannWindow(length) {
+  if (lastWindow.length !== length) lastWindow = Float64Array.from({ length }, (_, i) => hann(i, length));
+  return lastWindow;
 }
 
-function amplitudeAt(sound, hz, rate) {
-  const windowed = sound.map((sample, i) => sample * hann(i, sound.length));
-  return (4 * Math.hypot(...waves({ hz, decay: 0 }, sound.length, rate).map((wave) => dot(wave, windowed)))) / sound.length;
+/** The amplitude of a frequency between two samples, and its phase at the sound's start. */
+function phasorAt(sound, from, to, hz, rate) {
+  const turn = (TAU * hz) / rate, [turnCos, turnSin] = [Math.cos(turn), Math.sin(turn)];
+  const weights = hannWindow(to - from);
+  let re = 0, im = 0, cos = Math.cos(turn * from), sin = Math.sin(turn * from);
+  for (let i = from; i < to; i++) {
+    const sample = sound[i] * weights[i - from], nextCos = cos * turnCos - sin * turnSin;
+    re += sample * cos;
+    im -= sample * sin;
+    sin = cos * turnSin + sin * turnCos;
+    cos = nextCos;
+  }
+  return { level: (4 * Math.hypot(re, im)) / (to - from), phase: Math.atan2(im, re) };
 }
 
-function shownSpectrum(sound, rate) {
-  const length = Math.min(sound.length, Math.round(rate));
-  const { stepHz, powers } = powerSpectrum(sound.subarray(0, length), rate, (i) => hann(length + i, 2 * length));
-  return { stepHz, amplitudes: powers.map(Math.sqrt) };
+/** The joint amplitude of some frequencies over time, in windows that advance by a quarter of their length. */
+function levelsOf(sound, frequencies, length, rate) {
+  const hop = length >> 2;
+  return Array.from({ length: (sound.length - length) / hop + 1 }, (_, i) =>
+    Math.hypot(...frequencies.map((hz) => phasorAt(sound, i * hop, i * hop + length, hz, rate).level)));
 }
 
-/** Scaled so that white noise has its variance in every bin, whatever the window. */
-function powerSpectrum(sound, rate, weightAt) {
-  const size = 2 ** Math.ceil(Math.log2(1.5 * sound.length)), re = new Float64Array(size), im = new Float64Array(size);
+/** The highest amplitude close to a frequency, because a machine's tone wanders. */
+function levelNear({ amplitudes, stepHz }, hz) {
+  return Math.max(...amplitudes.subarray(Math.floor((0.997 * hz) / stepHz), Math.ceil((1.003 * hz) / stepHz) + 1));
+}
+
+/** Scaled so that a steady sine has its amplitude at its peak. `widthHz` is the resolution. */
+function spectrumOf(sound, rate, weightAt) {
+  const size = 2 ** Math.ceil(Math.log2(3 * sound.length)), re = new Float64Array(size), im = new Float64Array(size);
   let weights = 0;
   for (let i = 0, reversed = 0; i < sound.length; i++) {
-    const weight = weightAt(i);
+    const weight = weightAt(i, sound.length);
     re[reversed] = weight * sound[i];
-    weights += weight ** 2;
+    weights += weight;
     let bit = size >> 1;
     for (; reversed & bit; bit >>= 1) reversed ^= bit;
     reversed |= bit;
   }
   for (let half = 1; half < size; half *= 2) {
-    const [cos, sin] = waves({ hz: -1, decay: 0 }, half, 2 * half);
-    for (let start = 0; start < size; start += 2 * half) {
-      for (let k = 0, a = start, b = start + half; k < half; k++, a++, b++) {
-        const turnedRe = re[b] * cos[k] - im[b] * sin[k], turnedIm = re[b] * sin[k] + im[b] * cos[k];
+    for (let k = 0; k < half; k++) {
+      const cos = Math.cos((Math.PI * k) / half), sin = -Math.sin((Math.PI * k) / half);
+      for (let a = k, b = k + half; a < size; a += 2 * half, b += 2 * half) {
+        const turnedRe = re[b] * cos - im[b] * sin, turnedIm = re[b] * sin + im[b] * cos;
         re[b] = re[a] - turnedRe;
         im[b] = im[a] - turnedIm;
         re[a] += turnedRe;
@@ -374,17 +412,7 @@ function powerSpectrum(sound, rate, weightAt) {
       }
     }
   }
-  const powers = new Float64Array(size / 2);
-  for (let bin = 0; bin < powers.length; bin++) powers[bin] = (re[bin] ** 2 + im[bin] ** 2) / weights;
-  return { stepHz: rate / size, powers };
-}
-
-/** Gauss-Jordan, which needs no pivoting on a positive definite matrix. */
-function inverted(matrix) {
-  const rows = matrix.map((row, i) => [...row, ...row.map((_, k) => Number(i === k))]);
-  for (const i of rows.keys()) {
-    const pivot = rows[i].map((value) => value / rows[i][i]);
-    rows.forEach((row, k) => (rows[k] = k === i ? pivot : row.map((value, column) => value - row[i] * pivot[column])));
-  }
-  return rows.map((row) => row.slice(rows.length));
+  const amplitudes = new Float64Array(size / 2);
+  for (let bin = 0; bin < amplitudes.length; bin++) amplitudes[bin] = (2 * Math.sqrt(re[bin] ** 2 + im[bin] ** 2)) / weights;
+  return { amplitudes, stepHz: rate / size, widthHz: rate / sound.length };
 }

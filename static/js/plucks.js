@@ -49,10 +49,11 @@ export function pluckDetector(sampleRate, onPluck) {
 }
 
 /** The newest pluck and the recent ones that agree with it and with each other. One stray pluck is forgiven. */
-export function agreeing(plucksHz) {
+export function agreeing(plucks, hzOf = Number) {
   const group = [];
-  for (const hz of plucksHz.slice(-REMEMBERED_PLUCKS).reverse()) {
-    if (Math.max(hz, ...group) <= (1 + AGREEMENT) * Math.min(hz, ...group)) group.unshift(hz);
+  for (const pluck of plucks.slice(-REMEMBERED_PLUCKS).reverse()) {
+    const frequencies = [pluck, ...group].map(hzOf);
+    if (Math.max(...frequencies) <= (1 + AGREEMENT) * Math.min(...frequencies)) group.unshift(pluck);
   }
   return group.slice(-PLUCKS_NEEDED);
 }

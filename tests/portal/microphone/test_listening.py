@@ -1,13 +1,12 @@
 """Chromium with a WAV file as its microphone."""
 
-import struct
-import wave
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.plant import PASSWORD, make_drive
-from tests.portal.microphone.sounds import sound
+from tests.portal.microphone.sounds import sound, write_wav
 from tests.services.browser import CHROMIUM_FLAGS, PHONE, watched_page
 from tests.services.processes import require
 
@@ -38,9 +37,13 @@ def slack_hz(pump):
 def listening_page(browser, tmp_path, slack_hz):
     fading = {slack_hz: 0.1, 2 * slack_hz: 0.4, 3 * slack_hz: 0.15}
     samples = sound(seconds=2, rate=RATE, start=0.6, fading=fading, steady={50: 0.03, 150: 0.02})
-    with wave.open(str(path := tmp_path / "pluck.wav"), "wb") as file:
-        file.setparams((1, 2, RATE, 0, "NONE", ""))
-        file.writeframes(b"".join(struct.pack("<h", round(32767 * sample)) for sample in samples))
+    with page_that_hears(browser, tmp_path, samples) as page:
+        yield page
+
+
+@contextmanager
+def page_that_hears(browser, folder, samples):
+    write_wav(path := folder / "pluck.wav", samples, RATE)
     flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={path}"]
     chromium = require("chromium", "chromium-browser", "google-chrome")
     with (
@@ -75,6 +78,45 @@ def test_a_wav_file_ends_as_a_stored_reading(listening_page, visit, pump, slack_
     reading = pump.readings.get()
     assert (reading.verdict, reading.values["source"]) == ("low", "microphone")
     assert reading.values["frequencies_hz"] == pytest.approx([slack_hz] * 3, rel=0.01)
+
+
+def test_the_result_comes_with_its_sounds_from_a_worker(listening_page, visit, pump, slack_hz):
+    page = visit(listening_page, pump)
+    page.evaluate("""async () => {
+        const { attachMicrophone } = await import('/static/js/microphone.js');
+        const panel = document.querySelector('[data-microphone]');
+        window.result = new Promise(onResult =>
+            attachMicrophone(panel, { expectedHz: 80, lowHz: 75, highHz: 85, onResult: (...all) => onResult(all) }));
+    }""")
+    with page.expect_worker() as started:
+        page.get_by_role("button", name="Use the microphone").click()
+    assert started.value.url.endswith("/pitch-worker.js")
+    expect(page.get_by_text("from three plucks that agree")).to_be_visible(timeout=45_000)
+    heard = page.evaluate("""async () => {
+        const { estimateFrequency } = await import('/static/js/pitch.js');
+        const [, sounds] = await window.result;
+        return sounds.map(({ samples, sampleRate }) =>
+            samples instanceof Float32Array && estimateFrequency(samples, sampleRate).hz);
+    }""")
+    assert heard == pytest.approx([slack_hz] * 3, rel=0.01)
+
+
+def test_two_plausible_pitches_are_shown_and_not_counted(browser, tmp_path, visit, pump):
+    samples = sound(seconds=2, rate=RATE, start=0.6, fading={80: 0.3, 113: 0.3})
+    with page_that_hears(browser, tmp_path, samples) as page:
+        visit(page, pump).get_by_role("button", name="Use the microphone").click()
+        expect(page.get_by_text("could be 80.0 Hz or 113.0 Hz")).to_be_visible(timeout=30_000)
+        expect(page.get_by_role("img", name="Spectrum").locator(".pluck:visible")).to_have_count(2)
+        expect(page.get_by_role("button", name="Stop listening")).to_be_visible()
+
+
+def test_a_worker_that_fails_is_named(listening_page, visit, pump):
+    page = visit(listening_page, pump)
+    page.evaluate("""() => { window.Worker = class extends Worker {
+        constructor(...all) { super(...all); setTimeout(() => this.dispatchEvent(new Event('error'))); }
+    } }""")
+    page.get_by_role("button", name="Use the microphone").click()
+    expect(page.get_by_text("could not be analysed")).to_be_visible()
 
 
 def test_a_low_set_value_leads_to_deflection(phone_page, visit, drive):

@@ -3,29 +3,49 @@
 import time
 from collections.abc import Callable, Iterable
 
+from django.conf import settings
+from django.core.files import locks
 from django.db import connection, transaction
 
 TURN_SECONDS = 0.7
 # A writer that waits for SQLite looks again every tenth of a second.
 PAUSE_SECONDS = 0.13
+# Lets other long work that waits for the lock have it.
+_HANDOVER_SECONDS = 0.005
 
 Step = Callable[[], object]
 
 
 def give_way() -> None:
-    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+    if _has_one_writer():
         time.sleep(PAUSE_SECONDS)
+
+
+def take_turn(write: Callable[[], bool]) -> bool:
+    """Pauses if `write` says that more is to come. No other long work may use up that pause."""
+    if not _has_one_writer():
+        return write()
+    with (settings.DATA_DIR / "turns.lock").open("ab") as lock:
+        locks.lock(lock, locks.LOCK_EX)
+        if has_more := write():
+            give_way()
+    time.sleep(_HANDOVER_SECONDS)
+    return has_more
 
 
 def in_turns(steps: Iterable[Step], *, begin: Step = lambda: None) -> None:
     """Each step is stored whole or not at all. `begin` runs at the start of each transaction."""
     remaining = iter(steps)
-    while _take_turn(remaining, begin):
-        give_way()
+    while take_turn(lambda: _run_steps(remaining, begin)):
+        pass
+
+
+def _has_one_writer() -> bool:
+    return connection.vendor == "sqlite" and not connection.in_atomic_block
 
 
 @transaction.atomic
-def _take_turn(steps: Iterable[Step], begin: Step) -> bool:
+def _run_steps(steps: Iterable[Step], begin: Step) -> bool:
     """False once the steps have run out."""
     ends_at = time.monotonic() + TURN_SECONDS
     begin()

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from common.bulk import batches, update
-from common.turns import give_way
+from common.turns import take_turn
 from drives.models import Drive
 from measurements import outbox
 from measurements.messaging.digest import digest_time_from
@@ -101,8 +101,8 @@ def announce_resolution(alert: Alert) -> None:
 def escalate_alerts(now: datetime) -> None:
     """Also tells people who have become responsible for an alert."""
     due = Alert.objects.filter(Q(escalate_at__lte=now) | Q(notify_at__lte=now), status=AlertStatus.OPEN)
-    while due.exists() and _announce_alerts(due, now):
-        give_way()
+    while due.exists() and take_turn(lambda: _announce_alerts(due, now)):
+        pass
 
 
 @transaction.atomic
@@ -124,11 +124,14 @@ def _announce_alerts(due: QuerySet[Alert], now: datetime) -> bool:
 
 def announce_due_checks(now: datetime) -> int:
     due, count = Check.objects.filter(notify_at__lte=now), 0
-    while due.exists():
+
+    def announce_some() -> bool:
+        nonlocal count
         count += (announced := _announce_checks(due, now))
-        if announced < AT_ONCE:
-            break
-        give_way()
+        return announced >= AT_ONCE
+
+    while due.exists() and take_turn(announce_some):
+        pass
     return count
 
 

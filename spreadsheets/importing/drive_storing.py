@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -30,8 +31,39 @@ ROWS_PER_STEP = 400
 FOLLOW_UP_SECONDS = 1
 
 
+@dataclass
+class MachineChanges:
+    """What `store_drives` takes from a program that plans machines itself."""
+
+    last_id: int
+    new: list[Machine] = field(default_factory=list)
+    retimed: list[Machine] = field(default_factory=list)
+    former_hours: dict[int, float] = field(default_factory=dict)
+    # Of the stored machines that the plan relies on.
+    versions: dict[int, str] = field(default_factory=dict)
+
+    def remember(self, machine: Machine) -> None:
+        self.versions[machine.pk] = audit.version(machine, machine.running_version)
+
+    def as_plan(self) -> MachinePlan:
+        plan = MachinePlan({}, on_new_hours=lambda _machine: None)
+        plan.last_id, plan.new = self.last_id, self.new
+        plan.changed = {machine.pk: machine for machine in self.retimed if machine.pk}
+        plan.found = Machine.objects.in_bulk({*self.versions, *plan.changed})
+        for pk, version in self.versions.items():
+            if audit.version(plan.found[pk], plan.found[pk].running_version) != version:
+                raise OutdatedError
+        return plan
+
+
 @rare_garbage_collection()
-def store_drives(*, plan: Plan, lines: list[DriveLine], machines: MachinePlan, progress: Progress) -> None:
+def store_drives(
+    *, plan: Plan, lines: list[DriveLine], machines: MachinePlan | MachineChanges, progress: Progress
+) -> None:
+    _store(plan, lines, machines.as_plan() if isinstance(machines, MachineChanges) else machines, progress)
+
+
+def _store(plan: Plan, lines: list[DriveLine], machines: MachinePlan, progress: Progress) -> None:
     new = [line for line in lines if line.state == NEW]
     changed = sorted((line for line in lines if line.state != NEW), key=lambda line: line.drive.pk)
     surveys = _surveys([line.drive for line in new if line.needs_survey], weeks=plan.survey_weeks)

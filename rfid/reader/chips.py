@@ -16,6 +16,8 @@ _MIFARE_CLASSIC = (b"\x00\x01", b"\x00\x02")
 _NDEF_MAGIC = 0xE1
 _ADDRESSABLE_BLOCKS = 256
 _SLIX2_COUNTER_BLOCK = 79
+# Some readers take every tag of the family for the first Ultralight.
+_ULTRALIGHT_PAGES = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +62,8 @@ def inspect_type_2(memory: Memory) -> Chip:
     if magic != _NDEF_MAGIC or version >> 4 != 1 or access >> 4:
         return unsupported(name)
     if ntag is None:
+        if 16 + size * 8 > _ULTRALIGHT_PAGES * BLOCK_SIZE and memory.is_beyond_the_reader(_ULTRALIGHT_PAGES):
+            return Chip(name=name, refusal=ReaderError("short_reader"))
         # Its lock and configuration pages are hidden, or at unknown places: fit to read, never to write.
         hidden = any(size == n.container_size and memory.fetch(n.lock_page + 4) is None for n in _NTAGS)
         end = min(16 + size * 8, _ADDRESSABLE_BLOCKS * BLOCK_SIZE)
@@ -78,6 +82,9 @@ def _measure_ntag(memory: Memory) -> _Ntag | None:
         if data is None:
             return None
         if data[BLOCK_SIZE:] == start:
+            return ntag
+        # A reader that gives one page a read shows no roll-over, only the refusal of the next page.
+        if len(data) == BLOCK_SIZE and memory.fetch(ntag.lock_page + 5) is None:
             return ntag
     return None
 

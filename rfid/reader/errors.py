@@ -6,6 +6,14 @@ SENTENCES = {
         "The smart card service is not running: plug the reader in and start the service "
         "(on Linux, `sudo systemctl start pcscd`)."
     ),
+    "not_allowed": (
+        "This user may not use the smart card service: run it in a desktop session at this computer, "
+        "or add the polkit rule of docs/readers.md."
+    ),
+    "short_reader": (
+        "This reader reaches only a tag's first 16 pages, and a label is longer: "
+        "update its firmware or use another reader."
+    ),
     "no_reader": "No reader was found: plug one in and try again.",
     "no_tag": "There is no tag on the reader: lay one on it and try again.",
     "removed": "The tag left the reader too soon: lay it back, keep it still and try again.",

@@ -6,6 +6,7 @@ from rfid.reader.errors import ReaderError
 
 BLOCK_SIZE = 4
 _DONE = b"\x90\x00"
+_NO_SUCH_BLOCK = b"\x6a\x82"
 
 
 class Link(Protocol):
@@ -34,29 +35,40 @@ class Memory:
     def __init__(self, link: Link, *, uid: bytes, blocks_per_read: int) -> None:
         self._link, self._uid, self._blocks_per_read = link, uid, blocks_per_read
         self._blocks: dict[int, bytes] = {}
+        self._status = _DONE
 
     def __getitem__(self, address: int) -> int:
         return self.block(address // BLOCK_SIZE)[address % BLOCK_SIZE]
 
     def block(self, number: int) -> bytes:
         if number not in self._blocks:
-            first = number - number % self._blocks_per_read
-            data = self.fetch(first)
+            data = self.fetch(first := number - number % self._blocks_per_read)
             if data is None:
                 raise ReaderError("protected")
-            for index in range(self._blocks_per_read):
+            for index in range(len(data) // BLOCK_SIZE):
                 self._blocks[first + index] = data[index * BLOCK_SIZE : (index + 1) * BLOCK_SIZE]
-        return self._blocks[number]
+        # If it is still missing, the reader has just shown that it gives one block a read.
+        return self._blocks.get(number) or self.block(number)
 
     def fetch(self, first_block: int) -> bytes | None:
-        """One read from the tag itself, or None if the tag refuses it twice."""
+        """One read from the tag itself, or None if the tag refuses it twice.
+
+        Some readers answer with 4 bytes, and some with 16, whatever was asked for.
+        """
         size = self._blocks_per_read * BLOCK_SIZE
         for _ in range(2):
             answer = self._link.transmit(bytes([0xFF, 0xB0, 0, first_block, size]))
-            if answer[size:] == _DONE:
-                return answer[:size]
+            data, self._status = answer[:-2], answer[-2:]
+            if self._status == _DONE and len(data) >= BLOCK_SIZE:
+                if len(data) < size:
+                    self._blocks_per_read = 1
+                return data[: self._blocks_per_read * BLOCK_SIZE]
             self._recover()
         return None
+
+    def is_beyond_the_reader(self, number: int) -> bool:
+        """The reader itself denies that the block exists, which is not how it reports a tag's refusal."""
+        return self.fetch(number) is None and self._status == _NO_SUCH_BLOCK
 
     def store(self, number: int, data: bytes) -> bool:
         """Whether the tag took the block. A write can report failure and still succeed."""

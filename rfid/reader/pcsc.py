@@ -64,14 +64,21 @@ class _Connection:
         scard = _library()
         header = scard.SCARD_PCI_T0 if self._protocol == scard.SCARD_PROTOCOL_T0 else scard.SCARD_PCI_T1
         result, answer = scard.SCardTransmit(self._card, header, list(command))
+        if result == scard.SCARD_W_RESET_CARD:
+            # Windows resets a card that is idle for 5 seconds in a transaction. Any command may be repeated.
+            self._reconnect(scard.SCARD_LEAVE_CARD)
+            _check(scard.SCardBeginTransaction(self._card), otherwise="removed")
+            result, answer = scard.SCardTransmit(self._card, header, list(command))
         _check(result, otherwise="removed")
         if len(answer) < 2:
             raise ReaderError("removed")
         return bytes(answer)
 
     def reactivate(self) -> None:
-        scard = _library()
-        result, self._protocol = scard.SCardReconnect(self._card, *_connection_mode(), scard.SCARD_RESET_CARD)
+        self._reconnect(_library().SCARD_RESET_CARD)
+
+    def _reconnect(self, treatment: int) -> None:
+        result, self._protocol = _library().SCardReconnect(self._card, *_connection_mode(), treatment)
         _check(result, otherwise="removed")
 
 
@@ -126,6 +133,8 @@ def _check(result: int, *, otherwise: str) -> None:
         raise ReaderError("no_service")
     if result in (scard.SCARD_E_UNKNOWN_READER, scard.SCARD_E_READER_UNAVAILABLE):
         raise ReaderError("no_reader")
+    if result == scard.SCARD_W_SECURITY_VIOLATION:
+        raise ReaderError("not_allowed")
     if result == scard.SCARD_E_SHARING_VIOLATION:
         raise ReaderError("no_reader", "Another program is using the reader: close it and try again.")
     raise ReaderError(otherwise)

@@ -15,7 +15,7 @@ LOOK_EVERY_S = 0.15
 POLL_EVERY_S = 1.0
 # After a longer time without a look, the tag on the reader may be another one.
 SWAP_TAKES_S = 0.5
-READER_PROBLEMS = ("no_library", "no_service", "no_reader")
+READER_PROBLEMS = ("no_library", "no_service", "not_allowed", "no_reader")
 MAX_TEXT_LENGTH = 2000
 
 

@@ -5,6 +5,12 @@ from django.utils.translation import gettext_lazy as _
 SENTENCES = {
     "no_library": _("The station's computer lacks pyscard. Install it and start the station again."),
     "no_service": _("The smart card service is not running on the station's computer. Start it."),
+    "not_allowed": _(
+        "The station's user may not use the smart card service. The station's window says more."
+    ),
+    "short_reader": _(
+        "This reader reaches only the start of a tag, and a label is longer. Use another reader."
+    ),
     "no_reader": _("The station has no reader. Plug it in."),
     "no_tag": _("The tag left the reader too early. Present it again and hold it still."),
     "removed": _("The tag left the reader too early. Present it again and hold it still."),

@@ -76,6 +76,25 @@ class Pcsc:
         connection.close()
 
 
+def play_windows_reset(patch):
+    """pcscd never does this itself: until the client reconnects, each command finds the card reset."""
+    from smartcard import scard
+
+    transmit, reconnect, is_reset = scard.SCardTransmit, scard.SCardReconnect, [True]
+    patch.setattr(scard, "SCardReconnect", lambda *given: is_reset.clear() or reconnect(*given))
+    patch.setattr(
+        scard,
+        "SCardTransmit",
+        lambda *given: (scard.SCARD_W_RESET_CARD, []) if is_reset else transmit(*given),
+    )
+
+
+def play_polkit_refusal(patch):
+    from smartcard import scard
+
+    patch.setattr(scard, "SCardEstablishContext", lambda _scope: (scard.SCARD_W_SECURITY_VIOLATION, 0))
+
+
 def _serve(connection, tag):
     """The virtual reader's protocol: each frame is a 2-byte length, then a control byte or a command."""
 

@@ -77,6 +77,23 @@ class EmulatedTag:
         return FAILED
 
 
+class OddReader:
+    """A tag as seen through a reader that has a mind of its own about reads."""
+
+    def __init__(self, tag, *, always_reads=None, pages=256):
+        self._tag, self._always_reads, self._pages = tag, always_reads, pages
+
+    def __getattr__(self, name):
+        return getattr(self._tag, name)
+
+    def answer(self, command):
+        if command[:2] in (b"\xff\xb0", b"\xff\xd6") and command[3] >= self._pages:
+            return b"\x6a\x82"
+        if command[:2] == b"\xff\xb0" and self._always_reads:
+            command = command[:4] + bytes([self._always_reads])
+        return self._tag.answer(command)
+
+
 class Ntag(EmulatedTag):
     def __init__(self, uid, pages, container_and_data):
         memory = (bytes(9) + b"\x48\0\0" + bytes.fromhex(container_and_data)).ljust((pages - 5) * 4, b"\0")

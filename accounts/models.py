@@ -129,6 +129,7 @@ class Site(PolicyOverrides):
     escalate_after_h = models.FloatField(
         _("escalate to planners after"), default=8, validators=[validate_escalation_hours]
     )
+    keeps_sounds = models.BooleanField(_("keep the sound of plucks"), default=False, db_default=False)
     retired_at = models.DateTimeField(null=True, blank=True)
 
     objects = SiteQuerySet["Site"].as_manager()

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 
 def refusal(request: HttpRequest, message: str, *, status: int) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if request.path_info.startswith("/api/"):
         return JsonResponse({"detail": message}, status=status)
     return HttpResponse(
         render_to_string("refusal.html", {"message": message, "status": status}), status=status

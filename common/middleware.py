@@ -9,6 +9,7 @@ from django.urls import Resolver404, resolve
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from common.addresses import without_base_path
 from common.errors import refusal
 
 View = TypeVar("View")
@@ -21,6 +22,16 @@ POLICY = (
 # Longer than a database's integers. In the API, 32 digits may be a UUID.
 _HUGE_ID = re.compile(r"^(?!/api/v1/[\w-]+/[0-9]{32}/).*/[0-9]{19,}/")
 _REAL_SCHEME = "spanwise.real_scheme"
+
+
+def strip_base_path(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if base := settings.FORCE_SCRIPT_NAME:
+            request.path_info = without_base_path(request.path_info)
+            request.path = base + request.path_info
+        return get_response(request)
+
+    return middleware
 
 
 def content_security_policy(get_response: Handler) -> Handler:
@@ -64,7 +75,7 @@ def refuse_bad_requests(get_response: Handler) -> Handler:
         # PostgreSQL cannot compare text that holds a NUL.
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             return refusal(request, _("The address holds a NUL character."), status=400)
-        if _HUGE_ID.search(request.path):
+        if _HUGE_ID.search(request.path_info):
             raise Http404
         return get_response(request)
 

@@ -1,6 +1,7 @@
 """Settings, all from the environment. docs/administration.md lists them."""
 
 import os
+import re
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,13 @@ BASE_URL = (os.environ.get("SPANWISE_BASE_URL") or folders.last_served_url(DATA_
 _base = urlsplit(BASE_URL)
 if _base.scheme not in ("http", "https") or not _base.hostname:
     raise ImproperlyConfigured(f"SPANWISE_BASE_URL must look like https://belts.example.com, not {BASE_URL}")
+if _base.query or _base.fragment or not re.fullmatch(r"(/[\w~-][\w.~-]*)*", _base.path, re.ASCII):
+    raise ImproperlyConfigured(
+        f"SPANWISE_BASE_URL may end in a path of letters, digits and dashes, such as /belts, not in {BASE_URL}"
+    )
+FORCE_SCRIPT_NAME = _base.path or None
+# The root certificate that phones trust, if `serve --https` made one.
+OWN_ROOT: Path | None = None
 ALLOWED_HOSTS = [_base.hostname, "localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += env.list("SPANWISE_ALLOWED_HOSTS", default=[])
 CSRF_TRUSTED_ORIGINS = [f"{_base.scheme}://{_base.netloc}"]
@@ -33,7 +41,7 @@ SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if BEHIND_PROXY el
 _https = BASE_URL_IS_SET and _base.scheme == "https"
 SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 SECURE_SSL_HOST = _base.netloc
-SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_REDIRECT_EXEMPT = [rf"^{re.escape(f'{_base.path}/'[1:])}healthz$"]
 SECURE_HSTS_SECONDS = env.int("SPANWISE_HSTS_SECONDS", default=180 * 24 * 3600) if _https else 0
 
 INSTALLED_APPS = [
@@ -59,6 +67,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "common.middleware.strip_base_path",
     "common.middleware.identify_client",
     "django.middleware.security.SecurityMiddleware",
     "common.middleware.restore_scheme",
@@ -114,7 +123,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "common.forms.Renderer"
 
-STATIC_URL = "/static/"
+STATIC_URL = f"{_base.path}/static/"
 STATICFILES_DIRS = [folders.ASSETS / "static"]
 # Served straight from the packages, so that no installation needs collectstatic.
 WHITENOISE_USE_FINDERS = True
@@ -208,6 +217,7 @@ CELERY_BEAT_SCHEDULE = {
         ("measurements", "deliver_webhooks"),
         ("measurements", "catch_up"),
         ("operations", "back_up_daily"),
+        ("rfid", "print_labels"),
         ("spreadsheets", "run_imports"),
     )
 }
@@ -230,6 +240,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "Spanwise API",
     "DESCRIPTION": "Belt drives, their set values, readings, checks, alerts and labels.",
     "VERSION": "1",
+    "SERVERS": [{"url": _base.path}] if _base.path else [],
     "COMPONENT_SPLIT_REQUEST": True,
     "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "common.schema.add_refusals"],
     "SCHEMA_PATH_PREFIX": "/api/v1",

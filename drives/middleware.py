@@ -11,7 +11,7 @@ def users_language_and_units(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         language = getattr(request.user, "language", "") or translation.get_language_from_request(request)
-        is_api = request.path.startswith("/api/")
+        is_api = request.path_info.startswith("/api/")
         units = Units.METRIC if is_api else getattr(request.user, "units", Units.METRIC)
         with translation.override(language), shown_in(units):
             return get_response(request)

@@ -8,6 +8,7 @@ from typing import IO, Any
 
 from cheroot import wsgi
 
+from common.addresses import without_base_path
 from common.middleware import size_limit
 
 BLOCK = 64 * 1024
@@ -57,7 +58,7 @@ class Gateway(wsgi.Gateway_10):
 
     def _respond_to_chunks(self) -> None:
         """Django takes a body without a length for empty, so the body is measured first."""
-        limit = size_limit(self.env["PATH_INFO"])
+        limit = size_limit(without_base_path(self.env["PATH_INFO"]))
         with tempfile.SpooledTemporaryFile(BLOCK) as body:
             try:
                 size = copy_chunks(self.req.conn.rfile, body, limit)

@@ -46,6 +46,9 @@ class Certificate:
             raise ValueError(f"{self.chain} or {self.key} is damaged or too weak: {error}") from error
         return context
 
+    def version(self) -> tuple[int, int]:
+        return self.chain.stat().st_mtime_ns, self.key.stat().st_mtime_ns
+
     def _refuse_pass_phrase(self) -> NoReturn:
         raise ValueError(f"{self.key} has a pass phrase. Remove it with `openssl pkey`.")
 
@@ -79,10 +82,15 @@ class _DeferredTls:
 
     makefile = staticmethod(MakeFile)
 
-    def __init__(self, context: ssl.SSLContext) -> None:
-        self._context = context
+    def __init__(self, certificate: Certificate) -> None:
+        self._certificate, self._loaded = certificate, certificate.version()
+        self._context = certificate.load()
 
     def wrap(self, client: socket.socket) -> tuple[ssl.SSLSocket, dict[str, str]]:
+        # A renewed certificate needs no restart. While its files are half written, the former one serves.
+        with suppress(OSError, ValueError):
+            if (version := self._certificate.version()) != self._loaded:
+                self._context, self._loaded = self._certificate.load(), version
         wrapped = self._context.wrap_socket(client, server_side=True, do_handshake_on_connect=False)
         return wrapped, {"wsgi.url_scheme": "https", "HTTPS": "on"}
 
@@ -97,7 +105,7 @@ class _Server(wsgi.Server):
         self.gateway = Gateway
         self._listener = listener
         if certificate:
-            self.ssl_adapter: Any = _DeferredTls(certificate.load())
+            self.ssl_adapter: Any = _DeferredTls(certificate)
 
     def bind(self, family: Any, type: Any, proto: int = 0) -> socket.socket:
         self.socket = self._listener

@@ -17,7 +17,7 @@ from operations import server
 logger = logging.getLogger(__name__)
 
 # What `serve` works out from the address it listens on.
-INHERITED_SETTINGS = ("BASE_URL", "ALLOWED_HOSTS", "SESSION_COOKIE_SECURE", "CSRF_COOKIE_SECURE")
+INHERITED_SETTINGS = ("BASE_URL", "OWN_ROOT", "ALLOWED_HOSTS", "SESSION_COOKIE_SECURE", "CSRF_COOKIE_SECURE")
 
 
 class ServerProcesses:

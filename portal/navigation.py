@@ -17,14 +17,16 @@ class Destination:
     label: Any
     icon: str
     least: Role = Role.VIEWER
-    # On a phone only these fit in the tab bar; the rest are under "More".
+    # On a phone the first four of these fit in the tab bar; the rest are under "More".
     is_tab: bool = False
     opens_group: bool = False
 
 
+TABS = 4
 DESTINATIONS = (
     Destination("today", _("Today"), "today", is_tab=True),
     Destination("drives", _("Drives"), "drive", is_tab=True),
+    Destination("scan", _("Scan"), "scan", is_tab=True),
     Destination("rounds", _("Rounds"), "list", Role.TECHNICIAN, is_tab=True),
     Destination("machines", _("Machines"), "machine"),
     Destination("labels", _("Labels"), "tag"),
@@ -47,12 +49,14 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     if not isinstance(user, User):
         return {"demo": settings.DEMO}
-    links, roles = [], {role for role in Role if user.has_role_anywhere(role)}
+    roles = {role for role in Role if user.has_role_anywhere(role)}
+    links: list[dict[str, Any]] = []
     for destination in DESTINATIONS:
         if destination.least in roles:
             url = reverse(destination.route)
-            current = request.path == url if url == "/" else request.path.startswith(url)
-            links.append({"to": destination, "url": url, "current": current})
+            current = request.path == url if destination.route == "today" else request.path.startswith(url)
+            is_tab = destination.is_tab and sum(link["is_tab"] for link in links) < TABS
+            links.append({"to": destination, "url": url, "current": current, "is_tab": is_tab})
     return {
         "navigation": links,
         "demo": settings.DEMO,

@@ -5,6 +5,7 @@ import unicodedata
 
 from django.conf import settings
 
+from common.addresses import absolute_url
 from drives.models import Drive, Machine, Revision
 from rfid.dataset import MAX_BELT_LENGTH, DataSet
 from rfid.uri import label_uri
@@ -31,4 +32,4 @@ def uri_of(drive: Drive) -> str:
 
 def machine_uri(machine: Machine) -> str:
     """A machine's label opens the list of its drives."""
-    return settings.BASE_URL + machine.get_absolute_url()
+    return absolute_url(machine.get_absolute_url())

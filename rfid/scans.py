@@ -13,6 +13,7 @@ from accounts.models import Role, User
 from drives.identifiers import fold, parse_drive_id
 from drives.models import Drive, Machine
 from rfid.dataset import DataSet, LabelError, same_set_values
+from rfid.epc import parse_epc
 from rfid.labels import data_set_of
 from rfid.models.tags import Copy, Tag
 from rfid.register import bind_tag, tags_spelt
@@ -135,6 +136,10 @@ def _only(matches: list[Scan], user: User | None, uid: Uid | None) -> Scan:
         matches = matches + [
             Scan(drive=tag.drive, machine=tag.machine, tag=tag, uid=tag.uid) for tag in tags[:5]
         ]
+        if not matches and (named := parse_epc(uid.text)):
+            model, pk = named
+            found = model.objects.visible_to(user).filter(pk=pk)
+            matches = [Scan(drive=each) if isinstance(each, Drive) else Scan(machine=each) for each in found]
     targets = {target: match for match in matches if (target := match.drive or match.machine)}
     if len(targets) > 1:
         names = ", ".join(f"{target} ({target.site}, {target.pk})" for target in targets)

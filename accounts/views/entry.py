@@ -55,7 +55,9 @@ class ResetPassword(auth_views.PasswordResetView):
     success_url = reverse_lazy("login")
 
     def form_valid(self, form: Any) -> HttpResponse:
-        self.extra_email_context = {"base_url": settings.BASE_URL}
+        self.extra_email_context = {
+            "base_url": settings.BASE_URL.removesuffix(settings.FORCE_SCRIPT_NAME or "")
+        }
         messages.info(self.request, _("If that address belongs to an account, a link is on its way."))
         return super().form_valid(form)
 

@@ -1,6 +1,5 @@
 """Users, roles and tokens, for admins and for each person's own account."""
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.tokens import default_token_generator
@@ -18,6 +17,7 @@ from accounts import people, tokens
 from accounts.access import may_manage, require_role_anywhere, user_of
 from accounts.forms import ProfileForm, TokenForm, UserForm
 from accounts.models import Role, Site, User
+from common.addresses import absolute_url
 from common.forms import posted
 from common.pagination import page_of
 
@@ -106,7 +106,7 @@ def _show_password_link(request: HttpRequest, user: User) -> HttpResponse:
     note = _("Give this link to %(name)s. It sets a password, works once and lasts three days.") % {
         "name": user
     }
-    return _show_secret(request, user, title=_("Password link"), note=note, secret=settings.BASE_URL + path)
+    return _show_secret(request, user, title=_("Password link"), note=note, secret=absolute_url(path))
 
 
 def _show_secret(request: HttpRequest, user: User, **context: str) -> HttpResponse:

@@ -45,3 +45,13 @@ class FileForm(Form):
         if not (self.files.keys() & {"photo", "file"}):
             self.add_error("file", _("Take a photo or choose a file."))
         return self.cleaned_data
+
+
+class SoundsForm(Form):
+    keeps_sounds = forms.BooleanField(
+        label=_("Keep the sound of plucks with their reading"),
+        required=False,
+        help_text=_(
+            "A few seconds for each reading by microphone. They may hold voices, so tell the people first."
+        ),
+    )

@@ -13,7 +13,7 @@ from accounts.models import Role, User
 from drives.models import Drive
 from drives.register import locked_drive
 from measurements.files import storage
-from measurements.files.content import examine
+from measurements.files.content import Content, examine
 from measurements.models.files import RECORD_FIELDS, DriveFile, Record
 
 MAX_FILES_PER_DRIVE = 200
@@ -31,7 +31,12 @@ def add_file(
     if record and record.drive_id != drive.pk:
         raise ValidationError({RECORD_FIELDS[type(record)]: _("This record belongs to another drive.")})
     # Decoding and writing are slow, so they come before the lock.
-    content = examine(file)
+    return store_content(actor, drive, examine(file), caption, record)
+
+
+def store_content(
+    actor: User | None, drive: Drive, content: Content, caption: str, record: Record | None
+) -> tuple[DriveFile, bool]:
     original = content.versions["original"]
     new = DriveFile(
         drive=drive,

@@ -8,6 +8,7 @@ from measurements.files.content import MAX_MEGABYTES
 _FILE = "drives/<int:pk>/files/<uuid:file_id>/"
 
 urlpatterns = [
+    path("sites/<int:pk>/sounds/", views.site_sounds, name="site-sounds"),
     path("drives/<int:pk>/files/", views.file_list, name="files"),
     path("drives/<int:pk>/files/new/", views.add, name="file-new"),
     path(_FILE, views.file_page, name="file"),

@@ -7,17 +7,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from accounts.access import user_of
-from accounts.models import Role
+from accounts.access import require_role, user_of
+from accounts.models import Role, Site
 from common.forms import posted
 from common.middleware import accepts_uploads
 from common.pagination import page_of
 from drives.pages import drive_for
 from measurements.files.content import MAX_MEGABYTES
-from measurements.files.forms import FileForm
+from measurements.files.forms import FileForm, SoundsForm
 from measurements.files.presentation import record_text
 from measurements.files.records import add_file, may_remove, remove_file, require_may_remove
 from measurements.files.serving import file_response
+from measurements.files.sounds import set_keeping
 from measurements.forms import ReasonForm
 from measurements.models import Checklist, Finding
 from measurements.models.files import DriveFile
@@ -79,3 +80,14 @@ def remove(request: HttpRequest, pk: int, file_id: UUID) -> HttpResponse:
         "action": _("Remove file"),
     }
     return render(request, "form_page.html", context)
+
+
+def site_sounds(request: HttpRequest, pk: int) -> HttpResponse:
+    actor = user_of(request)
+    site = get_object_or_404(Site.objects.visible_to(actor), pk=pk)
+    require_role(actor, Role.PLANNER, site.pk)
+    form = SoundsForm(posted(request), initial={"keeps_sounds": site.keeps_sounds})
+    if form.attempt(lambda data: set_keeping(actor=actor, site=site, **data)):
+        messages.success(request, _("Saved."))
+        return redirect("site-sounds", site.pk)
+    return render(request, "form_page.html", {"form": form, "title": _("Sound of plucks"), "lead": site})

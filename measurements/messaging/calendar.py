@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 
-from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from common.addresses import absolute_url
 from measurements.clock import UNTIL_RUNNING
 from measurements.messaging.recipients import own_checks
 from measurements.models import Check, CheckStatus
@@ -25,7 +25,7 @@ def calendar_of(user: User) -> bytes:
         .order_by("due_at")[:MOST_EVENTS]
     ):
         drive, event = check.drive, Event()
-        link = settings.BASE_URL + drive.get_absolute_url()
+        link = absolute_url(drive.get_absolute_url())
         event.add("uid", f"check-{check.pk}-{drive.pk}@spanwise")
         event.add("dtstamp", timezone.now())
         event.add("summary", f"{drive.code}: {check}")

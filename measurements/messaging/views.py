@@ -1,6 +1,5 @@
 """A person's messages, notification settings and calendar; and who is assigned what."""
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import QuerySet
@@ -12,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
+from common.addresses import absolute_url
 from common.forms import posted
 from common.pagination import page_of
 from measurements.messaging import wording
@@ -47,7 +47,7 @@ def notification_settings(request: HttpRequest) -> HttpResponse:
     if form.attempt(lambda data: save_notification_settings(user=user, changes=data)):
         messages.success(request, _("Saved."))
         return redirect("notifications")
-    feed = settings.BASE_URL + reverse("calendar", args=[wishes.calendar_secret]) if wishes.pk else None
+    feed = absolute_url(reverse("calendar", args=[wishes.calendar_secret])) if wishes.pk else None
     context = {"form": form, "title": _("Notifications"), "feed": feed}
     return render(request, "measurements/notifications.html", context)
 

@@ -4,7 +4,6 @@ import base64
 import hashlib
 import hmac
 import http.client
-import ipaddress
 import json
 import socket
 import ssl
@@ -16,7 +15,6 @@ from typing import Any
 from urllib.parse import SplitResult, urlsplit
 from uuid import uuid4
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
@@ -26,7 +24,9 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, User
-from common import folders
+from common import folders, outgoing
+from common.addresses import absolute_url
+from common.outgoing import ForbiddenAddressError
 from drives.register import assign
 from measurements import outbox
 from measurements.models import Alert, Check, Message, MessageStatus, Webhook
@@ -34,10 +34,6 @@ from measurements.models import Alert, Check, Message, MessageStatus, Webhook
 TIMEOUT_SECONDS = 10
 # About a day, with the outbox's back-off.
 MOST_ATTEMPTS = 100
-
-
-class _ForbiddenAddressError(Exception):
-    pass
 
 
 class _GoneError(Exception):
@@ -75,7 +71,7 @@ def event_body(kind: str, about: Check | Alert) -> str:
             "code": drive.code,
             "machine": drive.machine.name,
             "site": drive.site_id,
-            "url": settings.BASE_URL + drive.get_absolute_url(),
+            "url": absolute_url(drive.get_absolute_url()),
         }
     }
     if isinstance(about, Check):
@@ -102,10 +98,10 @@ def deliver_webhooks(*, seconds: float | None = None) -> int:
         except _GoneError as error:
             save_webhook(actor=None, webhook=message.webhook, changes={"is_active": False})
             claim.close(MessageStatus.FAILED, error)
-        except (_ForbiddenAddressError, OSError, ValueError, http.client.HTTPException) as error:
+        except (ForbiddenAddressError, OSError, ValueError, http.client.HTTPException) as error:
             # A receiver that is down is tried once a round, and holds up no other.
             failing.add(message.webhook.pk)
-            if isinstance(error, _ForbiddenAddressError) or message.attempts + 1 >= MOST_ATTEMPTS:
+            if isinstance(error, ForbiddenAddressError) or message.attempts + 1 >= MOST_ATTEMPTS:
                 claim.close(MessageStatus.FAILED, error)
             else:
                 claim.retry_later(error, message.attempts + 1)
@@ -165,20 +161,11 @@ def _cut(link: socket.socket) -> None:
 
 
 def _connect(url: SplitResult) -> socket.socket:
-    """A plant's systems have private addresses, so those are allowed; this server's own and link-local are not."""
     port = url.port or (443 if url.scheme == "https" else 80)
-    hosts = [str(found[4][0]) for found in socket.getaddrinfo(url.hostname, port, type=socket.SOCK_STREAM)]
-    for host in hosts:
-        address = ipaddress.ip_address(host)
-        address = getattr(address, "ipv4_mapped", None) or address
-        is_own = address.is_loopback and not settings.WEBHOOKS_MAY_REACH_LOOPBACK
-        if is_own or address.is_link_local or address.is_unspecified or address.is_multicast:
-            raise _ForbiddenAddressError(f"Webhooks are not sent to {address}.")
-    # To the address that was checked: a second look-up could give another.
-    for host in hosts[:-1]:
-        with suppress(OSError):
-            return _secured(socket.create_connection((host, port), TIMEOUT_SECONDS), url)
-    return _secured(socket.create_connection((hosts[-1], port), TIMEOUT_SECONDS), url)
+    try:
+        return _secured(outgoing.connect(url.hostname, port, TIMEOUT_SECONDS), url)
+    except ForbiddenAddressError as error:
+        raise ForbiddenAddressError(f"Webhooks are not sent to {error}.") from None
 
 
 def _secured(link: socket.socket, url: SplitResult) -> socket.socket:

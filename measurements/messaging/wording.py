@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from accounts.models import User
+from common.addresses import absolute_url
 from drives.models import Drive
 from drives.units import shown_in
 from drives.wording import missing_text
@@ -72,7 +73,7 @@ def letter_for(message: Message) -> Letter:
         return Letter(subject_of(message), headline_of(message))
     context = {
         "drive": drive,
-        "link": settings.BASE_URL + drive.get_absolute_url(),
+        "link": absolute_url(drive.get_absolute_url()),
         "headline": headline_of(message),
         "missing": missing_text(drive.revision.set_values),
         "tone": "bad" if _is_urgent(message) else "warn",
@@ -103,7 +104,7 @@ def summary_of(messages: Sequence[Message]) -> Letter:
         "tone": "bad" if alerts or late else "warn",
         "lines": [_summary_line(message, message.drive) for message in listed if message.drive],
         "more": count - len(listed),
-        "link": settings.BASE_URL + reverse("today"),
+        "link": absolute_url(reverse("today")),
     }
     return _rendered(subject, "mail/summary", context)
 
@@ -124,7 +125,7 @@ def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
         "headline": headline_of(message),
         "missing": missing_text(drive.revision.set_values) if has_set_value else "",
         "setting": _service_setting(drive) if has_set_value else None,
-        "link": settings.BASE_URL + drive.get_absolute_url(),
+        "link": absolute_url(drive.get_absolute_url()),
     }
 
 

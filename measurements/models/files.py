@@ -59,6 +59,10 @@ class DriveFile(models.Model):
         return self.content_type.startswith("image/")
 
     @property
+    def is_sound(self) -> bool:
+        return self.content_type.startswith("audio/")
+
+    @property
     def record(self) -> Record | None:
         return self.reading or self.belt_set or self.checklist or self.finding
 

@@ -1,9 +1,11 @@
 from django.urls import path
 
-from portal.offline import api, views
+from portal.offline import api, phones, views
 
 urlpatterns = [
     path("offline/", views.field_page, name="offline"),
+    path("phone/", phones.phone_page, name="phone"),
+    path("ca.crt", phones.root_certificate, name="root-certificate"),
     path("service-worker.js", views.service_worker, name="service-worker"),
     path("manifest.webmanifest", views.manifest, name="manifest"),
 ]

@@ -8,6 +8,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.templatetags.static import static
+from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import cache_control
@@ -61,8 +62,8 @@ def manifest(request: HttpRequest) -> HttpResponse:
     description = {
         "name": "Spanwise",
         "description": _("Set values, readings and checks of belt drives"),
-        "start_url": "/",
-        "scope": "/",
+        "start_url": reverse("today"),
+        "scope": reverse("today"),
         "display": "standalone",
         "theme_color": "#0f2733",
         "background_color": "#0f2733",

@@ -16,6 +16,7 @@ from accounts.models import Role, User
 from common.forms import posted
 from drives.models import BeltSet, Drive, Revision
 from drives.pages import drive_for
+from measurements.files.sounds import keep_sounds
 from measurements.forms import OptionForm, VisitForm
 from measurements.methods import scales_for
 from measurements.models import CheckStatus, Reading, Verdict
@@ -53,6 +54,8 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         elif visit := form.attempt(
             lambda _data: record_visit(actor=user, drive=drive, entries=form.entries())
         ):
+            if not keep_sounds(actor=user, drive=drive, readings=visit.readings, sent=request.POST):
+                messages.info(request, _("The reading is saved without its sound."))
             query = request.GET.dict() | {"saved": str(visit.readings[-1].pk)}
             return redirect(f"{drive.get_absolute_url()}?{urlencode(query)}")
 

@@ -1,10 +1,11 @@
 from typing import ClassVar
 
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Site, SiteQuerySet
-from drives.models import Drive
+from accounts.models import Site, SiteQuerySet, User
+from drives.models import Drive, Machine
 
 
 class LabelDesign(models.Model):
@@ -20,6 +21,68 @@ class LabelDesign(models.Model):
 
     def __str__(self) -> str:
         return str(self.site)
+
+
+class Printer(models.Model):
+    """A ZPL printer on the plant's network."""
+
+    SITE_PATH: ClassVar = "site_id"
+
+    site = models.ForeignKey(Site, models.CASCADE, related_name="printers")
+    name = models.CharField(_("name"), max_length=100)
+    host = models.CharField(_("host name or IP address"), max_length=253)
+    port = models.PositiveIntegerField(_("port"), default=9100)
+    dpi = models.PositiveIntegerField(_("resolution in dpi"), default=203)
+    encodes = models.BooleanField(_("encodes UHF tags"), default=True)
+    # Whoever sets it has the printer until then.
+    busy_until = models.DateTimeField(null=True, editable=False)
+
+    objects = SiteQuerySet["Printer"].as_manager()
+
+    class Meta:
+        verbose_name = _("printer")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PrintRun(models.Model):
+    """Labels on their way to a printer."""
+
+    printer = models.ForeignKey(Printer, models.CASCADE, related_name="runs")
+    owner = models.ForeignKey(User, models.CASCADE, related_name="+")
+    layout = models.JSONField()
+    language = models.CharField(max_length=10)
+    # Empty once the run has ended or stopped.
+    wanted_at = models.DateTimeField(null=True, db_index=True)
+    # A key of `rfid.printing.printer_link.PROBLEMS`.
+    problem = models.CharField(max_length=20, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.printer} {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("print-run", args=[self.pk])
+
+
+class PrintState(models.TextChoices):
+    WAITING = "waiting", _("Waiting")
+    SENDING = "sending", _("Printing")
+    SENT = "sent", _("Sent to the printer")
+    BOUND = "bound", _("Printed and registered")
+    UNBOUND = "unbound", _("Printed, but its TID is already registered")
+    UNSURE = "unsure", _("Not confirmed")
+
+
+class PrintItem(models.Model):
+    run = models.ForeignKey(PrintRun, models.CASCADE, related_name="items")
+    machine = models.ForeignKey(Machine, models.CASCADE, related_name="+")
+    drive = models.ForeignKey(Drive, models.CASCADE, null=True, related_name="+")
+    state = models.CharField(max_length=10, choices=PrintState, default=PrintState.WAITING)
+    tid = models.CharField(max_length=24, blank=True)
+
+    def __str__(self) -> str:
+        return str(self.drive or self.machine)
 
 
 class PrintedLabel(models.Model):

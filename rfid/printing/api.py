@@ -20,7 +20,8 @@ from rfid.printing.formats import CHOICES, Layout, layout_for
 from rfid.printing.forms import LAYOUT_FIELDS
 from rfid.printing.package import MAX_NOTE_LENGTH, email_package, label_package
 from rfid.printing.pdf import labels_pdf, require_room
-from rfid.printing.views import package_response
+from rfid.printing.views import package_response, zpl_response
+from rfid.printing.zpl import RESOLUTIONS, labels_zpl
 
 _MAX_ID = 2**31 - 1
 
@@ -38,6 +39,11 @@ class PrintJobSerializer(serializers.Serializer):
     start = serializers.IntegerField(required=False)
     offset_x_mm = serializers.FloatField(required=False)
     offset_y_mm = serializers.FloatField(required=False)
+
+
+class ZplSerializer(PrintJobSerializer):
+    dpi = serializers.ChoiceField(RESOLUTIONS, default=RESOLUTIONS[0])
+    encode = serializers.BooleanField(default=True, help_text="Writes an EPC to each label's UHF tag.")
 
 
 class PackageMailSerializer(PrintJobSerializer):
@@ -79,6 +85,17 @@ class LabelsPdfView(FileView):
         labels, layout = _job(request, validated(PrintJobSerializer(data=request.data)))
         note_printing(labels)
         return pdf_response(labels_pdf(labels, layout), "labels")
+
+
+class ZplView(FileView):
+    @extend_schema(request=ZplSerializer, responses={(200, "text/plain"): OpenApiTypes.STR})
+    def post(self, request: Request) -> HttpResponse:
+        """Labels for a ZPL printer's roll."""
+        data = validated(ZplSerializer(data=request.data))
+        labels, layout = _job(request, data)
+        zpl = labels_zpl(labels, layout, dpi=data["dpi"], encode=data["encode"])
+        note_printing(labels)
+        return zpl_response(zpl)
 
 
 class PackageView(FileView):

@@ -28,6 +28,8 @@ class Stock:
     columns: int = 1
     rows: int = 1
     column_gap: float = 0
+    # What its usual printer cannot reach: at the left and right, and at the top and bottom.
+    unprintable: tuple[float, float] = (0, 0)
 
     @property
     def paper(self) -> Paper:
@@ -41,8 +43,9 @@ class Stock:
 STOCKS = {
     "roll-50x25": Stock(_("Roll, 50 × 25 mm"), 50, 25),
     "roll-57x32": Stock(_("Roll, 57 × 32 mm"), 57, 32),
-    "roll-62x29": Stock(_("Roll, 62 × 29 mm"), 62, 29),
-    "roll-89x36": Stock(_("Roll, 89 × 36 mm"), 89, 36),
+    "roll-62x29": Stock(_("Roll, 62 × 29 mm"), 62, 29, unprintable=(1.5, 3)),
+    # A DYMO loses 6 mm at one end, and the driver decides which.
+    "roll-89x36": Stock(_("Roll, 89 × 36 mm"), 89, 36, unprintable=(6, 1.5)),
     "roll-100x50": Stock(_("Roll, 100 × 50 mm"), 100, 50),
     "roll-3x2in": Stock(_("Roll, 3 × 2 in"), 76.2, 50.8),
     "roll-4x2in": Stock(_("Roll, 4 × 2 in"), 101.6, 50.8),

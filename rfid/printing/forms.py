@@ -7,8 +7,12 @@ from common.forms import Form
 from drives.fields import QuantityField
 from rfid.printing.formats import CHOICES
 from rfid.printing.package import MAX_NOTE_LENGTH
+from rfid.printing.zpl import RESOLUTIONS
 
 LAYOUT_FIELDS = ("stock", "width_mm", "height_mm", "start", "offset_x_mm", "offset_y_mm")
+
+
+_DPI = [(dpi, f"{dpi} dpi") for dpi in RESOLUTIONS]
 
 
 class PrintForm(Form):
@@ -35,10 +39,21 @@ class PrintForm(Form):
         label=_("Note"), required=False, max_length=MAX_NOTE_LENGTH, widget=forms.Textarea(attrs={"rows": 3})
     )
 
+    dpi = forms.TypedChoiceField(label=_("Resolution"), choices=_DPI, coerce=int, required=False)
+    encode = forms.BooleanField(label=_("Encode a UHF tag in each label"), required=False)
+
     sections = (
         (_("Custom size"), ("width_mm", "height_mm"), True),
         (_("Printer offset"), ("offset_x_mm", "offset_y_mm"), True),
     )
+
+
+class PrinterForm(Form):
+    name = forms.CharField(label=_("Name"), max_length=100)
+    host = forms.CharField(label=_("Host name or IP address"), max_length=253)
+    port = forms.IntegerField(label=_("Port"), min_value=1, max_value=65535)
+    dpi = forms.TypedChoiceField(label=_("Resolution"), choices=_DPI, coerce=int)
+    encodes = forms.BooleanField(label=_("Encode a UHF tag in each label"), required=False)
 
 
 class DesignForm(Form):

@@ -25,6 +25,8 @@ _COMPACT_MM, _FULL_MM = (25, 22), (30, 33.5)
 _MARGIN_MM = 1.5
 # Between the label's edge and the QR code's own clear border.
 _EDGE_MM = 0.5
+# The end of a rule, or of a letter, may reach this far into the margin.
+_OVERHANG_MM = 0.2
 _SMALLEST_NAME_PT, _SMALLEST_ADDRESS_PT = 5, 4
 
 
@@ -44,7 +46,7 @@ def labels_pdf(labels: Sequence[Label], layout: Layout) -> bytes:
         place = layout.place(index)
         if place.page > canvas.pdf.pages_count:
             canvas.add_page()
-        text = _draw_code(canvas, label, Box(place.x, place.y, layout.stock.width, layout.stock.height))
+        text = _draw_code(canvas, label, _usable(layout.stock, place.x, place.y))
         _draw_text(canvas, label, text, designs.get(label.machine.site_id))
     return canvas.output()
 
@@ -52,7 +54,8 @@ def labels_pdf(labels: Sequence[Label], layout: Layout) -> bytes:
 def require_room(labels: Sequence[Label], stock: Stock) -> None:
     """Refuses a size on which the densest code would not scan or the text would not fit."""
     modules = qr_side(qr_matrix(max((label.uri for label in labels), key=lambda uri: len(uri.encode()))))
-    if _arrangement(modules, stock.width, stock.height)[0] >= MIN_DOTS:
+    box = _usable(stock)
+    if _arrangement(modules, box.width, box.height)[0] >= MIN_DOTS:
         return
     side = modules * MIN_DOTS * DOT_MM
     width = math.ceil(_EDGE_MM + side + _COMPACT_MM[0] + _MARGIN_MM)
@@ -60,6 +63,12 @@ def require_room(labels: Sequence[Label], stock: Stock) -> None:
     message = _("That is too small to scan and read. These labels need at least %(width)s × %(height)s.")
     sides = {"width": quantity_text(width, "_mm", "up"), "height": quantity_text(height, "_mm", "up")}
     raise ValidationError({"stock": message % sides})
+
+
+def _usable(stock: Stock, x: float = 0, y: float = 0) -> Box:
+    """The label's own margin stays white anyway, so it may lie where the printer cannot reach."""
+    across, down = (max(0, lost + _OVERHANG_MM - _MARGIN_MM) for lost in stock.unprintable)
+    return Box(x + across, y + down, stock.width - 2 * across, stock.height - 2 * down)
 
 
 def _arrangement(modules: int, width: float, height: float) -> tuple[int, bool]:

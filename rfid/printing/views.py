@@ -4,25 +4,28 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.access import require_role, user_of
-from accounts.models import Role, Site
+from accounts.models import Role, Site, User
 from common.errors import refusal
 from common.forms import posted
 from common.pdf import pdf_response
 from drives.pages import machine_for
 from drives.units import uses_us_units
-from rfid.models.printing import LabelDesign
+from rfid.models.printing import LabelDesign, Printer
 from rfid.printing.content import Label, drive_labels, machine_label, note_printing
 from rfid.printing.design import save_design
 from rfid.printing.formats import layout_for
 from rfid.printing.forms import LAYOUT_FIELDS, DesignForm, PrintForm
 from rfid.printing.package import PACKAGE_NAME, email_package, label_package
 from rfid.printing.pdf import labels_pdf, require_room
+from rfid.printing.runs import start_run
+from rfid.printing.zpl import RESOLUTIONS, labels_zpl
 from rfid.selection import selected_drives
 
 _CHOICES = "label_printing"
@@ -41,6 +44,9 @@ def print_labels(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "labels": labels,
+        "printers": _printers_for(user).order_by("site__name", "name")
+        if all(user.has_role(Role.TECHNICIAN, site.pk) for site in sites)
+        else [],
         "may_email": all(user.has_role(Role.PLANNER, site.pk) for site in sites),
         "sites_to_design": sorted((site for site in sites if user.has_role(Role.ADMIN, site.pk)), key=str),
     }
@@ -57,11 +63,20 @@ def open_pdf(request: HttpRequest) -> HttpResponse:
 
 
 def package_response(content: bytes) -> HttpResponse:
-    headers = {
-        "Content-Disposition": f'attachment; filename="{PACKAGE_NAME}"',
-        "Cache-Control": "private, no-store",
-    }
-    return HttpResponse(content, content_type="application/zip", headers=headers)
+    return _download(content, PACKAGE_NAME, "application/zip")
+
+
+def zpl_response(content: bytes) -> HttpResponse:
+    return _download(content, "labels.zpl", "text/plain")
+
+
+def _download(content: bytes, name: str, kind: str) -> HttpResponse:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "private, no-store"}
+    return HttpResponse(content, content_type=kind, headers=headers)
+
+
+def _printers_for(user: User) -> QuerySet[Printer]:
+    return Printer.objects.visible_to(user, Role.TECHNICIAN)
 
 
 def edit_design(request: HttpRequest, pk: int) -> HttpResponse:
@@ -108,7 +123,15 @@ def _produce(request: HttpRequest, labels: list[Label], data: dict[str, Any]) ->
     choices = {name: data[name] for name in LAYOUT_FIELDS}
     layout = layout_for(**choices)
     require_room(labels, layout.stock)
-    request.session[_CHOICES] = {**choices, "to": data["to"]}
+    request.session[_CHOICES] = {**choices, "to": data["to"], "dpi": data["dpi"], "encode": data["encode"]}
+    if chosen := request.POST.get("printer"):
+        user, pk = user_of(request), int(chosen) if re.fullmatch("[0-9]{1,9}", chosen) else 0
+        printer = get_object_or_404(_printers_for(user), pk=pk)
+        return redirect(start_run(actor=user, printer=printer, labels=labels, layout=choices))
+    if "zpl" in request.POST:
+        zpl = labels_zpl(labels, layout, dpi=data["dpi"] or RESOLUTIONS[0], encode=data["encode"])
+        note_printing(labels)
+        return zpl_response(zpl)
     if "email" in request.POST:
         mail = email_package(
             actor=user_of(request), labels=labels, layout=layout, to=data["to"], note=data["note"]

@@ -6,6 +6,7 @@ import { readingsIn } from "./offline/entries.js";
 import { bandAsFound, bandToSet, judgeReading, judgeVisit, scaleFor } from "./offline/verdicts.js";
 import { unlessRefused, useUnits } from "./offline/wording.js";
 import { mean } from "./plucks.js";
+import { packed } from "./sounds.js";
 
 const live = JSON.parse(document.querySelector("#live").textContent);
 const { method } = live;
@@ -48,8 +49,10 @@ const numberIn = (box) => box.value.replace(",", ".");
 const heardOf = (stage) => stage.querySelector("input[type=hidden]");
 
 // The server marks a reading as the microphone's if the boxes match the hidden field.
-function enterPlucks(plucksHz) {
+function enterPlucks(plucksHz, sounds) {
   const stage = stageToFill();
+  const soundField = form.elements[`sound_${nameOf(stage)}`];
+  if (soundField) soundField.value = packed(sounds);
   const [boxes, heard, hz] = [boxesOf(stage), heardOf(stage), mean(plucksHz)];
   if (form.dataset.layout === "belts") {
     const box = boxes.find(({ value }) => !value) ?? boxes.at(-1);

@@ -15,6 +15,7 @@ from measurements.inspections.records import record_checklist, record_finding
 from measurements.models import Message, Webhook
 from measurements.running.records import record_running
 from measurements.store.stock import receive_belts
+from rfid.models.printing import Printer, PrintRun
 from rfid.models.tags import Copy
 from rfid.register import bind_tag
 from rfid.station.exchange import check_in, offer_tag
@@ -63,6 +64,8 @@ def make_rows():
             site=site, name="Zebra hook", url="http://127.0.0.1/", is_active=False
         ),
     }
+    rows["printer"] = Printer.objects.create(site=site, name="Zebra printer", host="printer.invalid")
+    rows["print_run"] = PrintRun.objects.create(printer=rows["printer"], owner=owner, layout={})
     rows["station"] = check_in(
         actor=owner, station_id=uuid4(), name="Zebra desk", reader="Reader", problem=""
     )

@@ -4,6 +4,7 @@ import pytest
 from django.urls import get_resolver
 
 from accounts.models import Site, User
+from operations.authority import Authority
 from tests.hardening.rows import SECRET
 from tests.hardening.walking import ROUTES, Visitor
 from tests.plant import FAN, make_drive, make_machine, make_site, make_user
@@ -15,8 +16,10 @@ REFUSED = {401, 403, 404}
 
 
 @pytest.fixture(autouse=True)
-def _mail_is_set_up(settings):
+def _all_is_set_up(settings, tmp_path):
     settings.MAIL_IS_SET_UP = True
+    (authority := Authority(tmp_path, "belts.test")).prepare()
+    settings.OWN_ROOT = authority.root_file
 
 
 def every_route(patterns, prefix=""):
@@ -47,6 +50,8 @@ def keeps_to(route, method, least, answer, rank):
         return answer.status in (200, 302)
     if (method, route.template) == ("delete", "/api/v1/sites/{site}/"):
         return "this site's machines first" in answer.text
+    if route.template == "/scan/decode/":
+        return "Send a JPEG" in answer.text
     return answer.status < 400
 
 

@@ -1,11 +1,15 @@
 import signal
 import socket
+import sys
 import threading
 from argparse import ArgumentParser
 from contextlib import suppress
+from io import StringIO
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
+import segno
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.urls import reverse
@@ -13,11 +17,14 @@ from django.urls import reverse
 from accounts.people import admins_who_can_log_in
 from accounts.tokens import issue_setup_secret
 from common import database, folders
+from common.addresses import absolute_url, why_phones_may_fail
 from measurements.corrections import catch_up
 from measurements.messaging.health import beat
 from operations import schedule, server
+from operations.authority import Authority, checked_name
 from operations.demo import plant as demo
 from operations.server_processes import ServerProcesses
+from portal.offline.phones import root_fingerprint
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 MOST_WORKERS = 32
@@ -30,7 +37,12 @@ class Command(BaseCommand):
         parser.add_argument(
             "--demo", action="store_true", help="a made-up plant, in a data folder of its own"
         )
-        parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other devices connect")
+        parser.add_argument(
+            "--host", help="127.0.0.1, or with --https 0.0.0.0, which lets other devices connect"
+        )
+        parser.add_argument(
+            "--https", metavar="NAME", help="serves HTTPS under this name, with an authority of its own"
+        )
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--certificate", type=Path, help="serves HTTPS with this PEM certificate chain")
         parser.add_argument("--key", type=Path, help="the certificate's PEM key, without a pass phrase")
@@ -40,17 +52,26 @@ class Command(BaseCommand):
         self,
         *args: Any,
         demo: bool,
-        host: str,
+        host: str | None,
         port: int,
         certificate: Path | None,
         key: Path | None,
         workers: int,
+        https: str | None = None,
         **options: Any,
     ) -> None:
         if demo and not settings.DEMO:
             raise CommandError("Write --demo in full, directly on the command line.")
         if not 1 <= workers <= MOST_WORKERS:
             raise CommandError(f"--workers must be from 1 to {MOST_WORKERS}.")
+        if https is not None and (certificate or key):
+            raise CommandError(
+                "--https makes its own certificate. Leave out --certificate and --key, or --https."
+            )
+        authority = None if https is None else self._authority(https)
+        if authority:
+            certificate = key = authority.server_file
+        host = ("0.0.0.0" if authority else "127.0.0.1") if host is None else host
         tls = _checked_certificate(certificate, key)
         try:
             listener = server.listen(host, port)
@@ -61,7 +82,14 @@ class Command(BaseCommand):
         stop = threading.Event()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with listener, suppress(KeyboardInterrupt):
-            _adopt_address("https" if tls else "http", host, listener.getsockname()[1])
+            _adopt_address(
+                "https" if tls else "http",
+                host,
+                listener.getsockname()[1],
+                authority.name if authority else None,
+            )
+            if authority:
+                threading.Thread(target=authority.keep_renewing, args=[stop], daemon=True).start()
             database.migrate()
             catch_up(seconds=10)  # the schedule does what is left of a large plant
             self._greet(demo=demo)
@@ -74,13 +102,35 @@ class Command(BaseCommand):
             finally:
                 stop.set()
 
+    def _authority(self, typed: str) -> Authority:
+        try:
+            authority = Authority(settings.DATA_DIR / "tls", checked_name(typed))
+            address = urlsplit(settings.BASE_URL)
+            if settings.BASE_URL_IS_SET and (address.scheme, address.hostname) != ("https", authority.name):
+                raise ValueError(f"With --https {typed}, SPANWISE_BASE_URL must start with https://{typed}.")
+            if authority.prepare():
+                self.stdout.write(f"Made a root certificate for {authority.name}. No phone trusts it yet.")
+        except (OSError, ValueError) as error:
+            raise CommandError(str(error)) from error
+        settings.OWN_ROOT = authority.root_file
+        return authority
+
     def _greet(self, *, demo: bool) -> None:
         lines = self._open_demo() if demo else []
+        if settings.OWN_ROOT:
+            link = absolute_url(reverse("phone"))
+            lines += [_qr_text(link), f"Set each phone up at {link}"]
+            lines += [
+                f"Root certificate: {settings.OWN_ROOT}",
+                f"Its SHA-256 fingerprint: {root_fingerprint()}",
+            ]
+        if doubt := why_phones_may_fail():
+            lines.append(f"Labels will carry {settings.BASE_URL}. {doubt} See docs/phones.md.")
         if not settings.MAIL_IS_SET_UP:
             lines.append("Mail is not set up (EMAIL_URL). Reminders and alerts stay readable in the portal.")
         lines += [f"Data folder: {settings.DATA_DIR}", f"Spanwise is running at {settings.BASE_URL}/"]
         if not admins_who_can_log_in().exists():
-            link = settings.BASE_URL + reverse("setup", args=[issue_setup_secret()])
+            link = absolute_url(reverse("setup", args=[issue_setup_secret()]))
             lines += ["", "Create the admin with this link, which works once:", f"  {link}"]
         self.stdout.write("\n".join(lines))
         self.stdout.flush()
@@ -113,12 +163,20 @@ def _checked_certificate(certificate: Path | None, key: Path | None) -> server.C
     return files
 
 
-def _adopt_address(scheme: str, host: str, port: int) -> None:
+def _qr_text(link: str) -> str:
+    drawing = StringIO()
+    # Half blocks halve the height, but not every console can print them.
+    segno.make_qr(link).terminal(drawing, compact="utf" in (sys.stdout.encoding or "").lower())
+    return drawing.getvalue()
+
+
+def _adopt_address(scheme: str, host: str, port: int, name: str | None) -> None:
     """Without SPANWISE_BASE_URL, labels and mails name the address that is served."""
     if settings.BASE_URL_IS_SET:
         return
-    name = socket.gethostname() if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host
-    settings.BASE_URL = f"{scheme}://{name}:{port}"
+    name = name or (socket.gethostname() if host in EVERY_INTERFACE else host)
+    name = f"[{name}]" if ":" in name else name
+    settings.BASE_URL = f"{scheme}://{name}" + ("" if (scheme, port) == ("https", 443) else f":{port}")
     settings.SESSION_COOKIE_SECURE = settings.CSRF_COOKIE_SECURE = scheme == "https"
     # Links are built from BASE_URL alone, so a forged Host header reaches no mail or label.
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, "*" if host in EVERY_INTERFACE else name]

@@ -6,6 +6,7 @@ from common.database import DatabaseCommand
 from measurements.models import Message, MessageStatus
 from measurements.tasks import catch_up, deliver_webhooks, sweep
 from operations.tasks import back_up_daily
+from rfid.tasks import print_labels
 
 
 class Command(DatabaseCommand):
@@ -14,6 +15,7 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         catch_up(seconds=None)
         back_up_daily()
+        print_labels()
         done = sweep(seconds=None)
         done["sent"] += deliver_webhooks(seconds=None)
         waiting = Message.objects.filter(status=MessageStatus.PENDING)

@@ -4,9 +4,11 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from common.addresses import why_phones_may_fail
 from common.database import DatabaseCommand
 from drives.engineering.tension import span_frequency_hz
 from drives.models import Drive
@@ -56,6 +58,7 @@ class Command(DatabaseCommand):
 
     def _write(self, reader: Reader, drive: Drive, *, overwrite: bool) -> None:
         uri = uri_of(drive)
+        self.stdout.write(f"The label carries {settings.BASE_URL}. {why_phones_may_fail()}".strip())
         with reader.connect() as tag:
             require_free(uid=tag.uid, drive=drive, overwrite=overwrite)
             reading = tag.write(uri, overwrite=overwrite)

@@ -1,5 +1,6 @@
 // The field page: stands in for the address that was asked for, from what this device keeps.
 
+import { startScanner } from "../scanner.js";
 import { checklistView } from "./checklist-view.js";
 import { currentUser, stamp, timeOf } from "./device.js";
 import { driveView } from "./drive-view.js";
@@ -12,7 +13,7 @@ import { element, note, present } from "./parts.js";
 import { foundBy, foundInOrder } from "./progress.js";
 import { queueView } from "./queue-view.js";
 import { roundsView } from "./rounds-view.js";
-import { FIELD_PAGE, fieldLink, routeOf } from "./routes.js";
+import { BASE, FIELD_PAGE, fieldLink, inside, routeOf } from "./routes.js";
 import { amend, enqueue, itemsOf, onChange, plantOf } from "./store.js";
 import { addedDriveView } from "./survey-view.js";
 import { surveyed } from "./survey.js";
@@ -20,10 +21,11 @@ import { sync } from "./sync.js";
 import { judgeChecklist, judgeVisit } from "./verdicts.js";
 import { Refusal, say, timeText, useUnits } from "./wording.js";
 
-const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, added_drive: addedDriveView, fitting: fittingView, photo: photoView, queue: queueView };
+const scanner = document.querySelector("#scanner").content.firstElementChild;
+const VIEWS = { drive: driveView, checklist: checklistView, rounds: roundsView, drives: drivesView, added_drive: addedDriveView, fitting: fittingView, photo: photoView, queue: queueView, scan: () => scanner };
 const view = document.querySelector("#view");
 const address = () => Object.fromEntries(new URLSearchParams(location.search));
-const path = location.pathname === FIELD_PAGE ? (address().at ?? "/") : location.pathname;
+const path = location.pathname === FIELD_PAGE ? (address().at ?? "/") : inside(location.pathname);
 const route = routeOf(path);
 let shown = {};
 let isEdited = false;
@@ -109,7 +111,7 @@ async function render() {
   }
   if (page.drive && page.saved?.form && !page.saved.kind && !page.saved.verdicts) await judgeKeptForm(page.saved, page.drive, items);
   dropMicrophone();
-  view.replaceChildren(...present([!user && note("info", [say("nobody"), " ", element("a", { href: "/login/" }, say("log_in"))]), contentOf(page)]));
+  view.replaceChildren(...present([!user && note("info", [say("nobody"), " ", element("a", { href: `${BASE}/login/` }, say("log_in"))]), contentOf(page)]));
   document.querySelector("#stored-at").textContent = plant ? say("stored_at", { count: drives.length, time: timeText(plant.now) }) : "";
   shown = { user: user?.key, fingerprint: fingerprint(user, items) };
   isEdited = false;
@@ -128,9 +130,10 @@ addEventListener("hashchange", () => location.hash !== "#main" && render());
 addEventListener("storage", follow);
 addEventListener("pageshow", (event) => event.persisted && follow());
 await render();
+if (route?.view === "scan") startScanner(scanner);
 onChange(follow);
 const online = document.querySelector("#online");
-if (route) online.firstElementChild.href = path.replace(/survey\/$/, "");
+if (route) online.firstElementChild.href = BASE + path.replace(/survey\/$/, "");
 addEventListener("spanwise:contact", ({ detail: answered }) => {
   document.querySelector("#no-contact").hidden = answered;
   online.hidden = !answered || route?.view === "queue";

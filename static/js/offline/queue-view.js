@@ -2,6 +2,7 @@
 
 import { lastClock, now, timeOf } from "./device.js";
 import { badge, element, empty, field, note } from "./parts.js";
+import { BASE } from "./routes.js";
 import { logOut } from "./start.js";
 import { amend, discard } from "./store.js";
 import { sync } from "./sync.js";
@@ -82,6 +83,6 @@ export function queueView({ user, items, drives }) {
     element("div.head", element("h1", say("queue")), items.some((item) => item.state === "waiting") && button("primary", "send_now", () => sync())),
     user && items.every((item) => item.state === "sent") && element("div.card", empty(say("queue_empty"))),
     ordered.map((item) => card(item, drives)),
-    user && element("div.row", button("", "log_out", async () => (await logOut()) && location.assign("/"))),
+    user && element("div.row", button("", "log_out", async () => (await logOut()) && location.assign(`${BASE}/`))),
   ];
 }

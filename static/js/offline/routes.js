@@ -1,6 +1,13 @@
 // The portal's addresses that the field page can stand in for.
 
-export const FIELD_PAGE = "/offline/";
+const root = globalThis.registration?.scope ?? globalThis.document?.querySelector("link[rel=manifest]")?.href;
+
+/** The path that the portal is served under, such as "/belts". The paths in this file are without it. */
+export const BASE = root ? new URL(".", root).pathname.slice(0, -1) : "";
+
+export const inside = (pathname) => (pathname.startsWith(`${BASE}/`) ? pathname.slice(BASE.length) : pathname);
+
+export const FIELD_PAGE = `${BASE}/offline/`;
 
 export function routeOf(path) {
   const drive = /^\/(?:t|drives)\/(\d{8})(\/survey)?\/?$/.exec(path);
@@ -11,7 +18,7 @@ export function routeOf(path) {
   if (path === "/drives/add/") return { view: "added_drive", kind: "added_drive" };
   const list = /^\/drives\/(\d{8})\/checklists\/new\/(fitting|inspection|bush_recheck)\/$/.exec(path);
   if (list) return { view: "checklist", driveId: Number(list[1]), checklist: list[2] };
-  const view = { "/": "rounds", "/rounds/": "rounds", "/drives/": "drives", "/search/": "drives", queue: "queue" }[path];
+  const view = { "/": "rounds", "/rounds/": "rounds", "/drives/": "drives", "/search/": "drives", "/scan/": "scan", queue: "queue" }[path];
   return view ? { view } : null;
 }
 

@@ -1,6 +1,7 @@
 // Calls to the server. Each names the user it is for, and the server refuses it under anybody else's login.
 
 import { changeUser, currentUser, remember } from "./device.js";
+import { BASE } from "./routes.js";
 import { announce, changePlant } from "./store.js";
 
 const PATIENCE_MS = 30_000;
@@ -15,7 +16,7 @@ export async function call(user, path, { body, csrf } = {}) {
   let response, answer;
   try {
     const options = { method: body ? "POST" : "GET", headers, body: isUpload ? body : JSON.stringify(body), redirect: "error" };
-    response = await fetch(`/api/v1/${path}`, { ...options, signal: AbortSignal.timeout(isUpload ? UPLOAD_PATIENCE_MS : PATIENCE_MS) });
+    response = await fetch(`${BASE}/api/v1/${path}`, { ...options, signal: AbortSignal.timeout(isUpload ? UPLOAD_PATIENCE_MS : PATIENCE_MS) });
     // A guest network's login page is not the server's answer, whatever its status.
     answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
   } catch {

@@ -1,7 +1,7 @@
 // On every page: installs the service worker, follows who is logged in, sends the queue and shows its state.
 
 import { CLOCK_TOLERANCE_MS, changeUser, currentUser, lastClock, recall, remember } from "./device.js";
-import { canWait, routeOf } from "./routes.js";
+import { BASE, canWait, inside, routeOf } from "./routes.js";
 import { isUnsent, itemsOf, onChange } from "./store.js";
 import { sync } from "./sync.js";
 
@@ -42,7 +42,7 @@ export async function logOut() {
 function prepareForm(event) {
   const form = event.target;
   if (form.method !== "post" || event.defaultPrevented) return;
-  const { pathname } = new URL(form.getAttribute("action") ?? "", location.href);
+  const pathname = inside(new URL(form.getAttribute("action") ?? "", location.href).pathname);
   if (pathname === "/logout/") {
     event.preventDefault();
     logOut().then((leaving) => leaving && form.submit());
@@ -62,7 +62,7 @@ async function followLogin() {
   addEventListener("pageshow", (event) => event.persisted && isLeftOver() && location.reload());
   if (isLeftOver() && performance.getEntriesByType("navigation")[0]?.type === "back_forward") return location.reload();
   if (pageUser && recall("loggingOut") === pageUser) {
-    await fetch("/logout/", { method: "POST", headers: { "X-CSRFToken": csrf } });
+    await fetch(`${BASE}/logout/`, { method: "POST", headers: { "X-CSRFToken": csrf } });
     remember("loggingOut", null);
     return location.reload();
   }
@@ -70,20 +70,24 @@ async function followLogin() {
   if (pageUser) await changeUser({ key: pageUser, units });
 }
 
+/** False without a certificate that the browser trusts. There is no offline mode then, and the portal works as ever. */
+export function installWorker() {
+  // A new address installs the worker anew, which caches the field page in the new language.
+  const worker = `${BASE}/service-worker.js?language=${document.documentElement.lang}`;
+  return navigator.serviceWorker.register(worker, { type: "module", updateViaCache: "none" }).then(() => true, () => false);
+}
+
 async function start() {
   document.addEventListener("submit", prepareForm);
-  // Without a certificate that the browser trusts there is no offline mode, and the portal works as ever.
-  // A new address installs the worker anew, which caches the field page in the new language.
-  const worker = `/service-worker.js?language=${document.documentElement.lang}`;
   const isFromCache = isFieldPage && navigator.serviceWorker.controller;
-  if (!isFromCache) navigator.serviceWorker.register(worker, { type: "module", updateViaCache: "none" }).catch(() => {});
+  if (!isFromCache) installWorker();
   if (!isFieldPage) await followLogin();
   onChange(showStatus);
   await showStatus();
   addEventListener("online", () => sync());
   document.addEventListener("visibilitychange", () => document.hidden || sync());
   setInterval(() => document.hidden || sync(), RETRY_MS);
-  if (!isFieldPage) await sync({ driveId: routeOf(location.pathname)?.driveId });
+  if (!isFieldPage) await sync({ driveId: routeOf(inside(location.pathname))?.driveId });
 }
 
 // A browser may forbid storage altogether.

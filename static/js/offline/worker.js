@@ -1,6 +1,6 @@
 // The service worker. It caches the static files and the field page, and never a page made for a user.
 
-import { FIELD_PAGE, canWait, fieldLink, routeOf } from "./routes.js";
+import { FIELD_PAGE, canWait, fieldLink, inside, routeOf } from "./routes.js";
 import { enqueue } from "./store.js";
 
 const PATIENCE_MS = 10_000;
@@ -29,7 +29,7 @@ async function page(event, url) {
   followed = null;
   if (ready) return ready;
   // Reports and exports may rightly take long.
-  if (!routeOf(url.pathname)) return fetch(event.request).catch(() => fieldPage(event));
+  if (!routeOf(inside(url.pathname))) return fetch(event.request).catch(() => fieldPage(event));
   const response = await inTime(fetch(event.request), patience);
   patience = response ? PATIENCE_MS : SHORT_PATIENCE_MS;
   return response && response.status <= 500 ? response : fieldPage(event);
@@ -42,21 +42,22 @@ async function whole(request) {
 
 /** A record that the server does not take in time goes into the queue. */
 async function recordForm(event, url, route) {
-  const { offline: context, csrfmiddlewaretoken: _token, ...typed } = Object.fromEntries(await event.request.clone().formData());
+  // The queue keeps no sounds.
+  const { offline: context, csrfmiddlewaretoken: _token, sound_as_found: _found, sound_as_left: _left, ...typed } = Object.fromEntries(await event.request.clone().formData());
   const lacksFile = route.kind === "photo" && !typed.photo?.size && !typed.file?.size;
   if (!context || lacksFile) return fetch(event.request);
   const deviceTime = Date.now();
   // Followed here, because only the target tells a saved record from an expired login.
   const { landed, response } = (await inTime(whole(new Request(event.request, { redirect: "follow" })), PATIENCE_MS)) ?? {};
   if (response?.ok && !landed) return response;
-  if (response?.ok && landed.pathname !== "/login/") {
+  if (response?.ok && inside(landed.pathname) !== "/login/") {
     followed = { url: landed.href, response, at: Date.now() };
     return Response.redirect(landed, 303);
   }
   const { user, units, clock, method } = JSON.parse(context);
   const query = { ...(method && { method }), ...Object.fromEntries(url.searchParams) };
   const item = { user, drive: route.driveId, checklist: route.checklist, kind: route.kind, form: { units, query, typed }, deviceTime, clock };
-  const shown = ["fitting", "photo"].includes(route.kind) ? `/drives/${route.driveId}/` : url.pathname;
+  const shown = ["fitting", "photo"].includes(route.kind) ? `/drives/${route.driveId}/` : inside(url.pathname);
   return Response.redirect(fieldLink(shown, { ...query, item: await enqueue(item) }), 303);
 }
 
@@ -72,11 +73,11 @@ function answer(event) {
   const { request } = event;
   const url = new URL(request.url);
   if (url.origin !== location.origin) return null;
-  if (request.mode !== "navigate") return request.method === "GET" && url.pathname.startsWith("/static/") ? asset(event) : null;
+  if (request.mode !== "navigate") return request.method === "GET" && inside(url.pathname).startsWith("/static/") ? asset(event) : null;
   if (request.method === "GET") return page(event, url);
-  const route = routeOf(url.pathname);
+  const route = routeOf(inside(url.pathname));
   if (canWait(route)) return recordForm(event, url, route);
-  if (!/^\/(logout|rounds)\//.test(url.pathname)) return null;
+  if (!/^\/(logout|rounds)\//.test(inside(url.pathname))) return null;
   return fetch(request).catch(() => Response.redirect(fieldLink("/rounds/"), 303));
 }
 

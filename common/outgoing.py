@@ -1,0 +1,31 @@
+"""Connections to an address that somebody typed into the portal."""
+
+import ipaddress
+import socket
+from contextlib import suppress
+
+from django.conf import settings
+
+
+class ForbiddenAddressError(Exception):
+    """Its text is the address."""
+
+
+def require_allowed(number: str) -> None:
+    """A plant's systems have private addresses, so those are allowed; this server's own and link-local are not."""
+    address = ipaddress.ip_address(number)
+    address = getattr(address, "ipv4_mapped", None) or address
+    is_own = address.is_loopback and not settings.WEBHOOKS_MAY_REACH_LOOPBACK
+    if is_own or address.is_link_local or address.is_unspecified or address.is_multicast:
+        raise ForbiddenAddressError(address)
+
+
+def connect(host: str | None, port: int, timeout: float) -> socket.socket:
+    numbers = [str(found[4][0]) for found in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
+    for number in numbers:
+        require_allowed(number)
+    # To the address that was checked: a second look-up could give another.
+    for number in numbers[:-1]:
+        with suppress(OSError):
+            return socket.create_connection((number, port), timeout)
+    return socket.create_connection((numbers[-1], port), timeout)

@@ -28,8 +28,7 @@ def edit_printer(request: HttpRequest, pk: int, printer_id: int | None = None) -
     )
     if form.attempt(lambda data: save_printer(actor=user, printer=printer, changes=data)):
         messages.success(request, _("Saved."))
-        if "ask" in request.POST:
-            _tell_state(request, printer)
+        _tell_state(request, printer)
         return redirect("site-printers", site.pk)
     context = {"form": form, "parent": site, "printer": printer, "printers": site.printers.order_by("name")}
     title = _("Change the printer") if printer_id else _("Add a label printer")

@@ -17,7 +17,7 @@ from common.forms import posted
 from common.pdf import pdf_response
 from drives.pages import machine_for
 from drives.units import uses_us_units
-from rfid.models.printing import LabelDesign, Printer
+from rfid.models.printing import LabelDesign, Printer, PrintRun, PrintState
 from rfid.printing.content import Label, drive_labels, machine_label, note_printing
 from rfid.printing.design import save_design
 from rfid.printing.formats import layout_for
@@ -47,6 +47,7 @@ def print_labels(request: HttpRequest) -> HttpResponse:
         "printers": _printers_for(user).order_by("site__name", "name")
         if all(user.has_role(Role.TECHNICIAN, site.pk) for site in sites)
         else [],
+        "open_runs": _open_runs(user),
         "may_email": all(user.has_role(Role.PLANNER, site.pk) for site in sites),
         "sites_to_design": sorted((site for site in sites if user.has_role(Role.ADMIN, site.pk)), key=str),
     }
@@ -73,6 +74,11 @@ def zpl_response(content: bytes) -> HttpResponse:
 def _download(content: bytes, name: str, kind: str) -> HttpResponse:
     headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "private, no-store"}
     return HttpResponse(content, content_type=kind, headers=headers)
+
+
+def _open_runs(user: User) -> QuerySet[PrintRun]:
+    runs = PrintRun.objects.filter(owner=user, items__state=PrintState.WAITING).select_related("printer")
+    return runs.distinct().order_by("-pk")[:3]
 
 
 def _printers_for(user: User) -> QuerySet[Printer]:

@@ -64,7 +64,7 @@ def make_rows():
             site=site, name="Zebra hook", url="http://127.0.0.1/", is_active=False
         ),
     }
-    rows["printer"] = Printer.objects.create(site=site, name="Zebra printer", host="printer.invalid")
+    rows["printer"] = Printer.objects.create(site=site, name="Zebra printer", host="localhost")
     rows["print_run"] = PrintRun.objects.create(printer=rows["printer"], owner=owner, layout={})
     rows["station"] = check_in(
         actor=owner, station_id=uuid4(), name="Zebra desk", reader="Reader", problem=""

@@ -20,7 +20,6 @@ def device(settings, portal, site):
         "port": device.port,
         "dpi": 203,
         "encodes": "on",
-        "ask": "",
     }
     assert "The printer is ready" in portal.post(f"/sites/{site.pk}/printers/", fields, follow=True).text
     yield device
@@ -75,6 +74,7 @@ def test_a_label_without_an_answer_stops_the_run_and_is_never_sent_again(run, de
     print_waiting()
     assert states() == ["bound", "unsure", "waiting"]
     assert "did not confirm" in portal.get(run).text
+    assert f'href="{run}"' in portal.get("/labels/print/").text
     portal.post(run, {"go_on": ""})
     print_waiting()
     assert (states(), len(device.labels)) == (["bound", "unsure", "bound"], 3)

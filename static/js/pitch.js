@@ -297,7 +297,9 @@ function mayBeTheRoom(series, peaks, { hasLeadIn }) {
 function mayHideASlackerBelt(series, { amplitudes, stepHz }, { room }) {
   const hz = fundamentalOf(series), { level } = loudestOf(series);
   const noise = amplitudes.slice((1.25 * hz) / stepHz, (3 * hz) / stepHz).sort();
-  const isHidden = noise[noise.length >> 1] > (LEVEL.hint / 2) * level || room.some((tone) => Math.abs(tone.hz - 1.5 * hz) < 5 && tone.level > LEVEL.clear * level);
+  // The lowest pitches last so few cycles that their partials are broad, and a room's tones blur them further.
+  const allowed = room.length && hz < 1.5 * DEAF_BELOW_HZ ? LEVEL.heard : LEVEL.hint / 2;
+  const isHidden = noise[noise.length >> 1] > allowed * level || room.some((tone) => Math.abs(tone.hz - 1.5 * hz) < 5 && tone.level > LEVEL.clear * level);
   return hz < 2 * DEAF_BELOW_HZ && series.length < 3 && isHidden;
 }
 

@@ -30,7 +30,8 @@ class StockTakeForm(Form):
             machines.values_list("site_id", "site__name", "area").distinct().order_by("site__name", "area")
         )
         choices = [(f"{pk}:{area}", f"{site} · {area or gettext('No area')}") for pk, site, area in areas]
-        self.fields["area"] = forms.ChoiceField(label=self.fields["area"].label, choices=choices)
+        errors = {"invalid_choice": _("Choose one of the listed areas.")}
+        self.fields["area"] = forms.ChoiceField(label=_("Area"), choices=choices, error_messages=errors)
 
 
 def stock_take_page(request: HttpRequest) -> HttpResponse:

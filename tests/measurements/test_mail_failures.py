@@ -100,7 +100,7 @@ def test_any_password_logs_in_and_a_wrong_one_shows(settings, message, excluded,
 
 
 def test_a_sender_that_cannot_be_written_shows_and_loses_nothing(settings, mail, message):
-    settings.DEFAULT_FROM_EMAIL = "not an <address"
+    settings.DEFAULT_FROM_EMAIL = "one@example.com; two@example.com"
     sweep_at()
     assert (current_health().mail, Message.objects.get(pk=message.pk).status) == ("failing", "pending")
 

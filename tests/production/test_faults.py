@@ -76,10 +76,10 @@ class Plant:
         wait_until(lambda: self.smtp.held >= senders, "workers in the middle of a message")
 
     def outbox(self, site):
-        """Each planner's status and last error."""
+        """Each planner's status and last error. The drive's survey waits for the next digest, and is left out."""
         rows = self.stack.query(
             "SELECT email, status, last_error FROM measurements_message m"
-            " JOIN accounts_user u ON u.id = recipient_id WHERE drive_id = %s",
+            " JOIN accounts_user u ON u.id = recipient_id WHERE alert_id IS NOT NULL AND drive_id = %s",
             self.drives[site],
         )
         return {address: (status, error) for address, status, error in rows}

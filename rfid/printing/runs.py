@@ -24,7 +24,7 @@ from rfid.register import bind_tag
 TURN_SECONDS = 10
 # Longer than a turn with its last label.
 LEASE = timedelta(minutes=2)
-# Labels must not come out days later, when somebody switches the printer on.
+# Labels must not come out days later, when somebody switches the printer on or restores a backup.
 PATIENCE = timedelta(minutes=15)
 _FINAL_PROBLEMS = ("forbidden", "unsure", "not_allowed", "no_room")
 
@@ -75,7 +75,8 @@ def _take_turn(run: PrintRun) -> None:
         # Left by a process that died in the middle of a label.
         if run.items.filter(state=PrintState.SENDING).update(state=PrintState.UNSURE):
             raise PrinterError("unsure")
-        if waiting.exists():
+        wanted.filter(wanted_at__lt=timezone.now() - PATIENCE).update(wanted_at=None)
+        if wanted.exists() and waiting.exists():
             with link_to(run.printer) as link, translation.override(run.language), shown_in(run.owner.units):
                 while time.monotonic() < ends_at and wanted.exists() and (item := waiting.first()):
                     _print(link, run, item)
@@ -84,7 +85,6 @@ def _take_turn(run: PrintRun) -> None:
         wanted.update(problem=str(error))
         if str(error) in _FINAL_PROBLEMS:
             wanted.update(wanted_at=None)
-        wanted.filter(wanted_at__lt=timezone.now() - PATIENCE).update(wanted_at=None)
     if not waiting.exists():
         wanted.update(wanted_at=None)
 

@@ -2,6 +2,7 @@ import base64
 import io
 import struct
 import wave
+from uuid import uuid4
 
 import pytest
 
@@ -26,13 +27,15 @@ def test_a_sound_is_kept_only_once_a_planner_has_opted_in(drive, portal_as, plan
     portal = portal_as(planner)
     heard = {"as_found": "20.2", "as_found_heard": "20.2 20.2 20.2"}
     sent = {**heard, "sound_as_found": f"12000 {base64.b64encode(SAMPLES).decode()}"}
-    portal.post(drive.get_absolute_url(), sent)
+    assert portal.post(drive.get_absolute_url(), {**sent, "token": uuid4()}).status_code == 302
     assert not DriveFile.objects.exists()
     portal.post(f"/sites/{drive.site_id}/sounds/", {"keeps_sounds": "on"})
-    portal.post(drive.get_absolute_url(), sent)
+    assert portal.post(drive.get_absolute_url(), {**sent, "token": uuid4()}).status_code == 302
     with downloaded(portal) as sound:
         assert (sound.getframerate(), sound.readframes(9)) == (12000, SAMPLES)
-    page = portal.post(drive.get_absolute_url(), {**heard, "sound_as_found": "12000 ?"}, follow=True)
+    page = portal.post(
+        drive.get_absolute_url(), {**heard, "token": uuid4(), "sound_as_found": "12000 ?"}, follow=True
+    )
     assert "saved without its sound" in page.text
     assert Reading.objects.count() == 3
 

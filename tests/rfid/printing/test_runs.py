@@ -103,11 +103,16 @@ def test_a_plain_printer_gets_no_tag_commands(run, device):
     assert "^R" not in "".join(device.labels)
 
 
-def test_a_run_gives_up_on_a_printer_that_stays_off(run, device, portal):
-    device.stop()
+def test_a_run_that_has_waited_long_prints_nothing_unasked(run, device):
     PrintRun.objects.update(wanted_at=timezone.now() - timedelta(minutes=16))
     print_waiting()
-    assert PrintRun.objects.values_list("wanted_at", "problem").get() == (None, "unreachable")
+    assert (PrintRun.objects.get().wanted_at, device.labels) == (None, [])
+
+
+def test_a_printer_that_is_off_is_named(run, device, portal):
+    device.stop()
+    print_waiting()
+    assert "cannot be reached" in portal.get(run).text
 
 
 def test_the_servers_own_address_is_refused_as_for_webhooks(run, device, portal, site, settings):

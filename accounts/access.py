@@ -37,3 +37,8 @@ def may_manage(actor: User | None, user: User) -> bool:
     if site_ids is None:
         return True
     return not user.global_role and bool(user.site_roles) and set(user.site_roles) <= set(site_ids)
+
+
+def require_owner_or_manager(actor: User | None, user: User) -> None:
+    if actor != user and not may_manage(actor, user):
+        raise PermissionDenied

@@ -15,6 +15,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import AuditAction, AuditEntry, User
+from common.sealing import SealedField
 
 Snapshot = dict[str, Any]
 
@@ -35,19 +36,34 @@ def version(row: models.Model, *others: Any) -> str:
 
 
 def record(
-    *, actor: User | None, row: models.Model, before: Snapshot | None, after: Snapshot | None = None
+    *,
+    actor: User | None,
+    row: models.Model,
+    before: Snapshot | None,
+    after: Snapshot | None = None,
+    agent: str = "",
 ) -> AuditEntry | None:
-    """Call it after saving, in the same transaction. `before` is None for a new row."""
+    """Call it after saving, in the same transaction. `before` is None for a new row.
+
+    `agent` names who acted where that is neither a user nor the command line.
+    """
     if made := entry(actor=actor, row=row, before=before, after=after):
+        made.actor_name = agent or made.actor_name
         made.save()
     return made
 
 
-def record_removal(*, actor: User | None, row: models.Model) -> AuditEntry:
+def record_removal(*, actor: User | None, row: models.Model, agent: str = "") -> AuditEntry:
     """Call it before deleting, while the row has its id."""
     made = _entry(actor, row, AuditAction.REMOVED, _filled(snapshot(row)), {})
+    made.actor_name = agent or made.actor_name
     made.save()
     return made
+
+
+def record_renewal(*, actor: User | None, row: models.Model, name: str) -> None:
+    """That a secret has a new value, without the value."""
+    record(actor=actor, row=row, before={}, after={"renewed": name})
 
 
 def entry(
@@ -114,7 +130,8 @@ def _fields(model: Any) -> dict[str, Any]:
         for field in model._meta.concrete_fields
         # A drive's site follows its machine and is not editable, but a move belongs in the trail.
         if (field.editable or field.name == "site")
-        and not (field.primary_key or field.name in omitted or _SECRET.search(field.name))
+        and not (field.primary_key or field.name in omitted)
+        and not (isinstance(field, SealedField) or _SECRET.search(field.name))
     }
 
 

@@ -2,23 +2,32 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import APIException, AuthenticationFailed
-from rest_framework.permissions import IsAuthenticated
+from rest_framework.exceptions import APIException, AuthenticationFailed, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 
-from accounts.models import User
-from accounts.tokens import user_for_token
+from accounts.models import ApiToken, User
+from accounts.tokens import valid_token
 
 
 class BearerAuthentication(BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[User, None] | None:
+    """A view whose POST stores nothing sets `serves_read_only_tokens`."""
+
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
         scheme, _, secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        user = user_for_token(secret.strip())
-        if user is None:
-            raise AuthenticationFailed("The token is unknown or revoked, or its user is deactivated.")
-        return user, None
+        token = valid_token(secret.strip())
+        if token is None:
+            raise AuthenticationFailed(
+                "The token is unknown, revoked or expired, or its user is deactivated "
+                "or has not signed on for too long."
+            )
+        view = (request.parser_context or {}).get("view")
+        only_reads = request.method in SAFE_METHODS or getattr(view, "serves_read_only_tokens", False)
+        if token.read_only and not only_reads:
+            raise PermissionDenied("This token may only read.")
+        return token.user, token
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

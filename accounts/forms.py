@@ -11,6 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import may_manage
+from accounts.mail import setup as mail_setup
 from accounts.models import Role, Site, Units, User, namesakes, time_zone_names
 from accounts.tokens import digest
 from common.forms import Form
@@ -67,7 +68,9 @@ class ResetForm(auth_forms.PasswordResetForm):
         """Includes people who have not set a password yet, and mails an address only now and then."""
         if not cache.add(f"reset:{digest(email.lower())}", True, RESET_MAIL_INTERVAL.total_seconds()):
             return []
-        return list(User.objects.filter(email__iexact=email, is_active=True))
+        people = User.objects.filter(email__iexact=email, is_active=True)
+        # A password would outlast the provider's word that somebody has left.
+        return [each for each in people if each.has_usable_password() or not hasattr(each, "identity")]
 
     def send_mail(self, *args: Any, **kwargs: Any) -> None:
         """In the account's language, or in the request's until it has one."""
@@ -76,7 +79,7 @@ class ResetForm(auth_forms.PasswordResetForm):
             super().send_mail(*args, **kwargs)
 
     def clean(self) -> dict[str, Any] | None:
-        if not settings.MAIL_IS_SET_UP:
+        if not mail_setup.is_set_up():
             raise ValidationError(_("Mail is not set up here. Ask an admin for a password link."))
         return super().clean()
 
@@ -124,3 +127,42 @@ class UserForm(Form):
 
 class TokenForm(Form):
     name = forms.CharField(label=_("What is the new token for?"), max_length=100)
+    days = forms.TypedChoiceField(
+        label=_("Expires"),
+        coerce=int,
+        empty_value=None,
+        required=False,
+        choices=[("", _("Never")), (30, _("In 30 days")), (90, _("In 90 days")), (365, _("In a year"))],
+    )
+    read_only = forms.BooleanField(label=_("May only read"), required=False)
+
+
+class CodeForm(Form):
+    code = forms.CharField(
+        label=_("Code"),
+        max_length=40,
+        widget=forms.TextInput(attrs={"autocomplete": "one-time-code", "autocapitalize": "none"}),
+    )
+
+
+class ConfirmationForm(Form):
+    """So that whoever finds a browser left open cannot change how its owner logs in."""
+
+    password = forms.CharField(
+        label=_("Your password"),
+        strip=False,
+        max_length=1000,
+        widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise ValidationError(_("The password is wrong."))
+
+
+class NewFactorForm(ConfirmationForm, CodeForm):
+    pass

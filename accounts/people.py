@@ -12,7 +12,9 @@ from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import may_manage, require_global_admin, require_role, require_role_anywhere
-from accounts.models import Membership, Role, SetupLink, Site, User
+from accounts.memberships import set_role
+from accounts.models import EVERY_SITE, Identity, Membership, Role, SetupLink, Site, User
+from accounts.second_factor import enforce_policy
 from accounts.tokens import digest
 
 
@@ -24,8 +26,12 @@ def listed_for(admin: User) -> QuerySet[User]:
 
 
 def admins_who_can_log_in() -> QuerySet[User]:
+    """Without the sign-on provider: with a password, and a role that it cannot take away."""
     no_password = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX) | Q(password="")
-    return User.objects.filter(global_role=Role.ADMIN, is_active=True).exclude(no_password)
+    by_provider = Identity.objects.filter(overlay__has_key=EVERY_SITE, user__isnull=False).values("user_id")
+    return User.objects.filter(global_role=Role.ADMIN, is_active=True).exclude(
+        no_password | Q(pk__in=by_provider)
+    )
 
 
 @transaction.atomic
@@ -51,28 +57,18 @@ def save_user(
     audit.record(actor=actor, row=user, before=before)
     for site_id, role in (site_roles or {}).items():
         require_role(actor, Role.ADMIN, site_id)
-        _set_role(actor, user, site_id, role)
+        set_role(user, site_id, role, actor=actor)
     if had_admin and not admins_who_can_log_in().exists():
-        raise ValidationError(_("This is the last admin of every site. Make somebody else one first."))
+        raise ValidationError(
+            _("This is the last admin of every site who has a password. Make somebody else one first.")
+        )
+    enforce_policy(user)
     return user
 
 
 def _locked_snapshot(user: User) -> audit.Snapshot:
     user.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
     return audit.snapshot(user)
-
-
-def _set_role(actor: User | None, user: User, site_id: int, role: str) -> None:
-    membership = user.memberships.filter(site_id=site_id).first()
-    if role:
-        before = audit.snapshot(membership) if membership else None
-        membership = membership or Membership(user=user, site_id=site_id)
-        membership.role = role
-        membership.save()
-        audit.record(actor=actor, row=membership, before=before)
-    elif membership:
-        audit.record_removal(actor=actor, row=membership)
-        membership.delete()
 
 
 @transaction.atomic

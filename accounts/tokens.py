@@ -5,17 +5,18 @@ import secrets
 from contextlib import suppress
 from datetime import timedelta
 
-from django.core.exceptions import PermissionDenied
 from django.db import OperationalError, transaction
 from django.utils import timezone
 
 from accounts import audit
-from accounts.access import may_manage
+from accounts.access import require_owner_or_manager
 from accounts.models import ApiToken, SetupLink, User
+from accounts.sign_on.roles import admits
 from common.busy import without_waiting
 
 # Recording every use would turn each read into a write.
 LAST_USED_PRECISION = timedelta(hours=1)
+MOST_DAYS = 3650
 
 
 def digest(secret: str) -> str:
@@ -23,39 +24,51 @@ def digest(secret: str) -> str:
 
 
 @transaction.atomic
-def issue_token(*, actor: User | None, user: User, name: str) -> str:
-    _require_owner_or_manager(actor, user)
+def issue_token(
+    *, actor: User | None, user: User, name: str, days: int | None = None, read_only: bool = False
+) -> str:
+    """Without `days`, it never expires."""
+    require_owner_or_manager(actor, user)
     secret = f"spw_{secrets.token_urlsafe(32)}"
-    token = ApiToken.objects.create(user=user, name=name, digest=digest(secret), hint=secret[:8])
+    token = ApiToken.objects.create(
+        user=user,
+        name=name,
+        digest=digest(secret),
+        hint=secret[:8],
+        expires_at=timezone.now() + timedelta(days=days) if days else None,
+        read_only=read_only,
+    )
     audit.record(actor=actor, row=token, before=None)
     return secret
 
 
 @transaction.atomic
 def revoke_token(*, actor: User | None, token: ApiToken) -> None:
-    _require_owner_or_manager(actor, token.user)
+    require_owner_or_manager(actor, token.user)
     audit.record_removal(actor=actor, row=token)
     token.delete()
 
 
 def user_for_token(secret: str) -> User | None:
+    token = valid_token(secret)
+    return token.user if token else None
+
+
+def valid_token(secret: str) -> ApiToken | None:
     try:
         token = ApiToken.objects.select_related("user").get(digest=digest(secret), user__is_active=True)
     except ApiToken.DoesNotExist:
+        return None
+    if token.has_expired or not admits(token.user):
         return None
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > LAST_USED_PRECISION:
         with suppress(OperationalError), without_waiting():
             ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
-    return token.user
+    return token
 
 
 def issue_setup_secret() -> str:
     secret = secrets.token_urlsafe(24)
     SetupLink.objects.create(digest=digest(secret))
     return secret
-
-
-def _require_owner_or_manager(actor: User | None, user: User) -> None:
-    if actor != user and not may_manage(actor, user):
-        raise PermissionDenied

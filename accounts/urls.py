@@ -1,20 +1,35 @@
-from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from accounts.views import entry, users
+from accounts.views import authorities, entry, login_rules, second_factor, sign_on, users
 
 urlpatterns = [
     path("setup/<str:secret>/", entry.setup, name="setup"),
     path("login/", entry.Login.as_view(), name="login"),
-    path("logout/", LogoutView.as_view(), name="logout"),
+    path("login/code/", second_factor.second_step, name="login-code"),
+    path("logout/", entry.Logout.as_view(), name="logout"),
+    path("sign-on/", sign_on.start, name="sign-on"),
+    path("sign-on/return/", sign_on.finish, name="sign-on-return"),
     path("password/reset/", entry.ResetPassword.as_view(), name="password_reset"),
     path("password/set/<uidb64>/<token>/", entry.SetPassword.as_view(), name="password_reset_confirm"),
     path("account/", users.account, name="account"),
     path("account/password/", users.ChangePassword.as_view(), name="password_change"),
+    path("account/link/", sign_on.link, name="sign-on-link"),
+    path("account/second-factor/", second_factor.set_up, name="factor"),
+    path("account/second-factor/codes/", second_factor.renew_codes, name="factor-codes"),
+    path("account/second-factor/remove/", second_factor.remove_own, name="factor-remove"),
+    path("status/certificates/", authorities.authority_list, name="authorities"),
+    path("status/certificates/<int:pk>/remove/", authorities.authority_remove, name="authority-remove"),
+    path("users/sign-on/", login_rules.overview, name="login-rules"),
+    path("users/sign-on/groups/<int:pk>/remove/", login_rules.remove_group, name="group-role-remove"),
+    path("users/sign-on/policy/", login_rules.policy, name="login-policy"),
+    path("users/sign-on/waiting/<int:pk>/", login_rules.waiting, name="identity-waiting"),
     path("users/", users.user_list, name="users"),
     path("users/new/", users.user_edit, name="user-new"),
     path("users/<int:pk>/", users.user_edit, name="user-edit"),
     path("users/<int:pk>/password-link/", users.password_link, name="user-password-link"),
+    path("users/<int:pk>/second-factor/remove/", second_factor.remove_anothers, name="user-factor-remove"),
+    path("users/<int:pk>/sessions/end/", users.end_sessions, name="sessions-end"),
+    path("users/<int:pk>/unlink/", sign_on.unlink, name="sign-on-unlink"),
     path("users/<int:pk>/tokens/", users.token_new, name="token-new"),
     path("users/<int:pk>/tokens/<int:token_id>/revoke/", users.token_revoke, name="token-revoke"),
 ]

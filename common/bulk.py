@@ -10,6 +10,9 @@ from operator import itemgetter
 from typing import Any, TypeVar
 
 from django.db import connection, models
+from django.utils import timezone
+
+from common.tracking import Tracked, counts_as_change
 
 Item = TypeVar("Item")
 
@@ -45,6 +48,8 @@ def insert(rows: Sequence[models.Model]) -> None:
     if not rows:
         return
     meta = rows[0]._meta
+    if isinstance(rows[0], Tracked):
+        _stamp(rows)
     fields: list[Any] = [field for field in meta.concrete_fields if field is not meta.auto_field]
     quote = connection.ops.quote_name
     target = f"{quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
@@ -63,11 +68,21 @@ def update(rows: Sequence[models.Model], names: Iterable[str]) -> None:
     if not rows:
         return
     meta, quote = rows[0]._meta, connection.ops.quote_name
+    names = list(names)
+    if counts_as_change(type(rows[0]), names):
+        _stamp(rows)
+        names.append("changed_at")
     fields: list[Any] = [meta.get_field(name) for name in names]
     changes = ", ".join(f"{quote(field.column)} = %s" for field in fields)
     statement = f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {quote(str(meta.pk.column))} = %s"
     with connection.cursor() as cursor:
         cursor.executemany(statement, list(_values(rows, [*fields, meta.pk])))
+
+
+def _stamp(rows: Sequence[Any]) -> None:
+    now = timezone.now()
+    for row in rows:
+        row.changed_at = now
 
 
 def _values(rows: Sequence[models.Model], fields: list[Any]) -> Iterator[list[Any]]:

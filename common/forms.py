@@ -55,6 +55,10 @@ class Form(forms.Form):
             self.add_error(None, cause)
         return None
 
+    def succeeds(self, write: Callable[[dict[str, Any]], object]) -> bool:
+        """As `attempt`, for a write that returns nothing."""
+        return self.attempt(lambda data: [write(data)]) is not None
+
     def show(self, error: ValidationError) -> None:
         for name, messages in messages_by_field(error).items():
             visible = name in self.fields and not self[name].is_hidden

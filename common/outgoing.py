@@ -3,6 +3,7 @@
 import ipaddress
 import socket
 from contextlib import suppress
+from urllib.parse import urlsplit
 
 from django.conf import settings
 
@@ -29,3 +30,21 @@ def connect(host: str | None, port: int, timeout: float) -> socket.socket:
         with suppress(OSError):
             return socket.create_connection((number, port), timeout)
     return socket.create_connection((numbers[-1], port), timeout)
+
+
+def is_this_machine(host: str | None) -> bool:
+    try:
+        return ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def is_confidential(url: str) -> bool:
+    """Whether nobody on the network could read what is sent there."""
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    if parts.scheme == "http":
+        return is_this_machine(parts.hostname)
+    return parts.scheme == "https" and bool(parts.hostname)

@@ -20,7 +20,7 @@ from common.middleware import Handler
 ANONYMOUS_SHARE = 1 / 5
 HEAVY_SHARE = 1 / 20
 MOST_REMEMBERED = 10_000
-HEAVY_PATH = re.compile(r"\.pdf$|/(export|record|label-prints|schema)/|^/reports/.|^/calendar/")
+HEAVY_PATH = re.compile(r"\.pdf$|/(export|record|label-prints|schema)/|/reports/.|^/calendar/")
 
 
 class Allowance:

@@ -35,4 +35,10 @@ def mail_settings(url: str) -> dict[str, Any]:
         # It means TLS from the first byte, which no server speaks on the ports for STARTTLS.
         url = url.replace("smtps", "smtp+tls" if port in _STARTTLS_PORTS else "smtp+ssl", 1)
     found: dict[str, Any] = environ.Env.email_url_config(url)
-    return found | {"EMAIL_PORT": port, "EMAIL_BACKEND": "common.smtp.EmailBackend"}
+    del found["EMAIL_BACKEND"]
+    return found | {"EMAIL_PORT": port}
+
+
+def sender_for(login: str | None) -> str:
+    """Empty unless the login is an address. Most servers let a login send only as itself."""
+    return f"Spanwise <{login}>" if re.fullmatch(r"[\w.+'-]+@[\w-]+(\.[\w-]+)+", login or "") else ""

@@ -11,9 +11,18 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from common import folders
-from common.service_urls import mail_settings, with_quoted_login
+from common.outgoing import is_confidential
+from common.service_urls import mail_settings, sender_for, with_quoted_login
 
 env = environ.Env()
+
+
+def _whole_number(name: str, default: int, unit: str, *, least: int = 0, most: int = 10**9) -> int:
+    text = os.environ.get(name) or str(default)
+    if not (text.isdecimal() and least <= int(text) <= most):
+        raise ImproperlyConfigured(f"{name} must be a number of {unit}, from {least} to {most}, not {text}")
+    return int(text)
+
 
 DATA_DIR = folders.data_folder()
 SECRET_KEY = os.environ.get("SPANWISE_SECRET_KEY") or folders.secret_key(DATA_DIR)
@@ -81,6 +90,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "accounts.middleware.end_lapsed_login",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "common.middleware.reset_time_zone",
@@ -92,12 +102,8 @@ ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024
-_rate_limit = os.environ.get("SPANWISE_RATE_LIMIT") or "6000"
-if not _rate_limit.isdecimal():
-    raise ImproperlyConfigured(
-        f"SPANWISE_RATE_LIMIT must be a number of requests a minute, not {_rate_limit}"
-    )
-RATE_LIMIT = int(_rate_limit)
+RATE_LIMIT = _whole_number("SPANWISE_RATE_LIMIT", 6000, "requests a minute")
+REMOVED_FILE_DAYS = _whole_number("SPANWISE_REMOVED_FILE_DAYS", 90, "days", most=36_500)
 MEDIA_ROOT = DATA_DIR / "uploads"
 
 TEMPLATES = [
@@ -174,17 +180,34 @@ AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
 
+OIDC_ISSUER = os.environ.get("SPANWISE_OIDC_ISSUER", "").strip()
+OIDC_CLIENT_ID = os.environ.get("SPANWISE_OIDC_CLIENT_ID", "").strip()
+OIDC_CLIENT_SECRET = os.environ.get("SPANWISE_OIDC_CLIENT_SECRET", "")
+OIDC_SCOPES = " ".join(["openid", "profile", "email", *os.environ.get("SPANWISE_OIDC_SCOPES", "").split()])
+OIDC_LAPSE_DAYS = _whole_number("SPANWISE_OIDC_LAPSE_DAYS", 30, "days", least=1, most=3650)
+if OIDC_ISSUER and not OIDC_CLIENT_ID:
+    raise ImproperlyConfigured("SPANWISE_OIDC_ISSUER needs SPANWISE_OIDC_CLIENT_ID beside it")
+if OIDC_ISSUER and not is_confidential(OIDC_ISSUER):
+    raise ImproperlyConfigured(f"SPANWISE_OIDC_ISSUER must start with https://, not be {OIDC_ISSUER}")
+
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("de", "Deutsch")]
 LOCALE_PATHS = [folders.ASSETS / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
+# By the environment. Without it, the portal's own mail server applies.
 MAIL_IS_SET_UP = bool(os.environ.get("EMAIL_URL"))
-if MAIL_IS_SET_UP:
-    vars().update(mail_settings(os.environ["EMAIL_URL"]))
+_mail = mail_settings(os.environ["EMAIL_URL"]) if MAIL_IS_SET_UP else {}
+vars().update(_mail)
+EMAIL_BACKEND = "accounts.mail.backend.EmailBackend"
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or f"Spanwise <spanwise@{_base.hostname}>"
+EMAIL_FROM_IS_SET = bool(os.environ.get("EMAIL_FROM"))
+DEFAULT_FROM_EMAIL = (
+    os.environ.get("EMAIL_FROM")
+    or sender_for(_mail.get("EMAIL_HOST_USER"))
+    or f"Spanwise <spanwise@{_base.hostname}>"
+)
 
 REDIS_URL = with_quoted_login(os.environ.get("REDIS_URL", ""), "REDIS_URL")
 SWEEP_SECONDS = env.float("SPANWISE_SWEEP_SECONDS", default=5)
@@ -220,6 +243,11 @@ CELERY_BEAT_SCHEDULE = {
         ("rfid", "print_labels"),
         ("spreadsheets", "run_imports"),
     )
+}
+CELERY_BEAT_SCHEDULE["tidy_up"] = {
+    "task": "operations.tasks.tidy_up",
+    "schedule": 3600,
+    "options": {"expires": 3600},
 }
 
 REST_FRAMEWORK = {

@@ -13,6 +13,8 @@ from drives.wording import as_field_error, kraftband_text
 
 
 class CalculationView(APIView):
+    serves_read_only_tokens = True
+
     @extend_schema(request=CalculationSerializer, responses={200: SetValuesSerializer})
     def post(self, request: Request) -> Response:
         """The set values of a drive that is not stored. Data that gives none is answered with 400."""

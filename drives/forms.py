@@ -14,6 +14,7 @@ from drives.fields import QuantityField, fields_for
 from drives.models import INPUT_FIELDS, Drive, Machine
 
 _HELP = {
+    "external_id": _("In your main maintenance system, if it has one there."),
     "belt": _("As printed on it: SPB 4000, B75, 5VX1000, 4-8V 3750, 1200-8M-30, 6 PJ 1600."),
     "rib_count": _("Only for a set of kraftbands with different numbers of ribs."),
     "service_factor": _("Or leave it empty and choose the load."),
@@ -104,7 +105,7 @@ class DriveForm(InputsForm, EditForm):
         self, *args: Any, user: User, drive: Drive | None, machine: Machine | None, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= fields_for(Drive, ("code", "notes"))
+        self.fields |= _with_help(fields_for(Drive, ("code", "external_id", "notes")))
         self.fields["code"].help_text = _("Your plant's name for this drive, such as F-101.")
         inherited = machine.site.applied_to(DEFAULT_POLICY) if machine else DEFAULT_POLICY
         self.fields |= _policy_fields(Drive, inherited)
@@ -122,7 +123,7 @@ class DriveForm(InputsForm, EditForm):
         if machine:
             self.initial |= {"site": machine.site_id, "machine_name": machine.name, "area": machine.area}
         self.sections = (
-            (_("Drive"), ("code", "machine_name", "area", "site"), False),
+            (_("Drive"), ("code", "machine_name", "area", "site", "external_id"), False),
             *_INPUT_SECTIONS,
             (_POLICY_TITLE, POLICY_FIELDS, True),
             (_("Notes"), ("notes",), True),
@@ -142,7 +143,7 @@ def site_field(user: User, least: Role = Role.PLANNER) -> forms.Field:
 class MachineForm(EditForm):
     def __init__(self, *args: Any, user: User, machine: Machine | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= fields_for(Machine, ("name", "area", "hours_per_day"))
+        self.fields |= _with_help(fields_for(Machine, ("name", "area", "external_id", "hours_per_day")))
         self.fields["hours_per_day"].help_text = _("Run-in checks count hours of running.")
         if machine:
             self.initial |= {name: getattr(machine, name) for name in self.fields}

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
+from common.tracking import Tracked
 from drives.engineering import NO_BASIS, DriveInputs
 from drives.shifts import hours_per_week, validate_shifts
 from drives.voiding import Voiding
@@ -27,12 +28,26 @@ def validate_hours_per_day(hours: float) -> None:
         raise ValidationError(_("Enter a number from 0.1 to 24."))
 
 
-class Machine(models.Model):
+def _external_id() -> "models.CharField[str, str]":
+    """The number in the plant's main maintenance system. Several rows may share one."""
+    return models.CharField(
+        _("equipment number"),
+        max_length=64,
+        blank=True,
+        default="",
+        db_default="",
+        db_index=True,
+        validators=[one_line],
+    )
+
+
+class Machine(Tracked):
     SITE_PATH: ClassVar = "site_id"
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="machines")
     name = models.CharField(_("name"), max_length=120, validators=[one_line])
     area = models.CharField(_("area"), max_length=80, blank=True, validators=[one_line])
+    external_id = _external_id()
     hours_per_day = models.FloatField(
         _("running time per day"), default=24, validators=[validate_hours_per_day]
     )
@@ -70,7 +85,7 @@ def _optional_number(label: Any) -> "models.FloatField[float | None, float | Non
     return models.FloatField(label, null=True, blank=True)
 
 
-class Drive(PolicyOverrides):
+class Drive(PolicyOverrides, Tracked):
     SITE_PATH: ClassVar = "site_id"
 
     id = models.IntegerField(primary_key=True, editable=False)
@@ -78,6 +93,7 @@ class Drive(PolicyOverrides):
     # The machine's, repeated so that a code is unique per site and no read needs a join to be restricted.
     site = models.ForeignKey(Site, models.PROTECT, related_name="drives", editable=False)
     code = models.CharField(_("code"), max_length=64, validators=[one_line])
+    external_id = _external_id()
     code_key = models.TextField(editable=False)
     search_text = models.TextField(editable=False)
     notes = models.TextField(_("notes"), max_length=4000, blank=True)
@@ -136,6 +152,10 @@ class Drive(PolicyOverrides):
 
     def clean(self) -> None:
         self.policy.validate()
+
+    @property
+    def equipment_number(self) -> str:
+        return self.external_id or self.machine.external_id
 
     @property
     def policy(self) -> Policy:

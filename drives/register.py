@@ -50,7 +50,7 @@ def prepare_machine(machine: Machine) -> None:
     machine.full_clean(exclude=["site"], validate_unique=False, validate_constraints=False)
     if machine.site.retired_at and not machine.retired_at:
         raise ValidationError({"site": _("This site is retired.")})
-    machine.search_text = search_text(machine.name, machine.area)
+    machine.search_text = search_text(machine.name, machine.area, *filter(None, [machine.external_id]))
 
 
 def prepare_drive(drive: Drive, *, actor: User | None, at: datetime, anew: bool = False) -> Revision | None:
@@ -71,7 +71,7 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime, anew: bool 
     drive.has_set_value = drive.revision.has_set_value
     drive.code_key = fold(drive.code)
     names = drive.code, drive.machine.name, drive.machine.area, drive.revision.set_values["belt"], drive.belt
-    drive.search_text = search_text(*names)
+    drive.search_text = search_text(*names, *filter(None, (drive.external_id, drive.machine.external_id)))
     return revision
 
 

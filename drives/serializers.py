@@ -133,6 +133,7 @@ class MachineSerializer(RetirableSerializer):
             "name",
             "site",
             "area",
+            "external_id",
             "hours_per_day",
             "shifts",
             "stopped_at",
@@ -156,7 +157,7 @@ class DriveSerializer(RetirableSerializer):
     class Meta:
         model = Drive
         fields = [
-            *("id", "code", "machine", "site", "notes", *INPUT_FIELDS, *POLICY_FIELDS),
+            *("id", "code", "external_id", "machine", "site", "notes", *INPUT_FIELDS, *POLICY_FIELDS),
             *("revision", "set_values", "missing", "retired", "retired_at"),
         ]
         read_only_fields = ["retired_at"]
@@ -166,6 +167,7 @@ class DriveSerializer(RetirableSerializer):
         return {
             "id": drive.pk,
             "code": drive.code,
+            "external_id": drive.external_id,
             "machine": drive.machine_id,
             "site": drive.site_id,
             **{name: getattr(drive, name) for name in ("notes", *INPUT_FIELDS, *POLICY_FIELDS)},

@@ -1,5 +1,6 @@
 """What every list of the API shares: it shows only the user's sites, whatever is asked."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -8,10 +9,13 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import ProhibitNullCharactersValidator
 from django.db.models import QuerySet
-from rest_framework import viewsets
+from django_filters.rest_framework import DjangoFilterBackend
+from rest_framework import exceptions, viewsets
 from rest_framework.exceptions import NotFound
+from rest_framework.filters import BaseFilterBackend
 
 from accounts.access import user_of
+from accounts.serializers import OffsetTimeField
 from common.forms import UtcTimeField
 from drives.search import matching
 
@@ -34,8 +38,35 @@ class SearchFilter(django_filters.CharFilter):
         return matching(rows, text or "", self.field_name)
 
 
+class ChangedSince(BaseFilterBackend):
+    PARAMETER = "changed_since"
+
+    def filter_queryset(self, request: Any, queryset: QuerySet, view: Any) -> QuerySet:
+        if not (text := request.query_params.get(self.PARAMETER)):
+            return queryset
+        try:
+            # In an address, a + that was not escaped arrives as a space.
+            moment = OffsetTimeField().run_validation(re.sub(r"(T\S+) (?=[0-9]{2}:?[0-9]{2}$)", r"\1+", text))
+        except exceptions.ValidationError as error:
+            raise exceptions.ValidationError({self.PARAMETER: error.detail}) from None
+        return queryset.filter(**{f"{view.changed_field}__gte": moment})
+
+    def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": self.PARAMETER,
+                "in": "query",
+                "required": False,
+                "description": "Only what was added or changed at this time or later.",
+                "schema": {"type": "string", "format": "date-time"},
+            }
+        ]
+
+
 class VisibleViewSet(viewsets.ReadOnlyModelViewSet):
     lookup_value_regex = "[0-9]{1,10}"
+    filter_backends = (DjangoFilterBackend, ChangedSince)
+    changed_field = "changed_at"
 
     def paginate_queryset(self, queryset: Any) -> Any:
         """The paginator puts a cursor's position into its query unchecked."""

@@ -4,9 +4,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import Role, User
+from common.tracking import Tracked
 
 
-class Voiding(models.Model):
+class Voiding(Tracked):
     """A row that stays in the record when it turns out to be wrong, with who said so and why."""
 
     voided_at = models.DateTimeField(null=True, blank=True)

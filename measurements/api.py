@@ -9,13 +9,14 @@ from rest_framework.views import APIView
 
 from accounts.access import user_of
 from drives.models import BeltSet, Drive
-from drives.viewsets import IdFilter, SearchFilter, TimeFilter, VisibleViewSet, validated
+from drives.viewsets import ChangedSince, IdFilter, SearchFilter, TimeFilter, VisibleViewSet, validated
 from measurements import serializers
 from measurements.alerts import acknowledge_alert
 from measurements.fitting import amend_belt_set, fit_belts, fitting_with_id, void_fitting
 from measurements.models import Alert, Check, Reading
 from measurements.postponing import postpone_check
 from measurements.readings import record_visit, void_reading
+from measurements.work_orders import note_work_order
 
 
 class RecordFilter(django_filters.FilterSet):
@@ -36,13 +37,13 @@ class ReadingFilter(RecordFilter):
 class CheckFilter(RecordFilter):
     class Meta:
         model = Check
-        fields = ["kind", "status"]
+        fields = ["kind", "status", "work_order"]
 
 
 class AlertFilter(RecordFilter):
     class Meta:
         model = Alert
-        fields = ["kind", "status"]
+        fields = ["kind", "status", "work_order"]
 
 
 class BeltSetFilter(RecordFilter):
@@ -117,11 +118,9 @@ class BeltSetViewSet(VisibleViewSet):
     def get_queryset(self) -> QuerySet[BeltSet]:
         """Programs that know nothing of voids must not take a void set for a real one."""
         sets: QuerySet[BeltSet] = super().get_queryset()
-        return (
-            sets.filter(voided_at=None)
-            if self.action == "list" and not self.request.GET.get("voided")
-            else sets
-        )
+        # A void is a change, so whoever follows changes must see it.
+        knows_voids = self.request.GET.get("voided") or self.request.GET.get(ChangedSince.PARAMETER)
+        return sets.filter(voided_at=None) if self.action == "list" and not knows_voids else sets
 
     @extend_schema(request=serializers.ReasonSerializer)
     @action(detail=True, methods=["post"])
@@ -143,7 +142,17 @@ class BeltSetViewSet(VisibleViewSet):
         )
 
 
-class CheckViewSet(VisibleViewSet):
+class WorkViewSet(VisibleViewSet):
+    @extend_schema(request=serializers.WorkOrderSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Notes the work order that another system has opened for it. An empty text takes it away."""
+        work, changes = self.get_object(), validated(serializers.WorkOrderSerializer(data=request.data))
+        return Response(
+            self.get_serializer(note_work_order(actor=user_of(request), work=work, changes=changes)).data
+        )
+
+
+class CheckViewSet(WorkViewSet):
     queryset = Check.objects.all()
     serializer_class = serializers.CheckSerializer
     filterset_class = CheckFilter
@@ -156,7 +165,7 @@ class CheckViewSet(VisibleViewSet):
         return Response(self.get_serializer(postpone_check(actor=user_of(request), check=check, **data)).data)
 
 
-class AlertViewSet(VisibleViewSet):
+class AlertViewSet(WorkViewSet):
     queryset = Alert.objects.all()
     serializer_class = serializers.AlertSerializer
     filterset_class = AlertFilter

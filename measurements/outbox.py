@@ -20,6 +20,7 @@ from django.utils import timezone
 from accounts.access import require_role
 from accounts.models import Role, User
 from measurements.models import CheckStatus, Message, MessageStatus
+from measurements.models.messages import MessageQuerySet
 
 FIRST_RETRY = timedelta(seconds=5)
 LONGEST_RETRY = timedelta(minutes=15)
@@ -37,9 +38,9 @@ def enqueue(messages: Sequence[Message]) -> None:
     Message.objects.bulk_create(messages, ignore_conflicts=True, batch_size=500)
 
 
-def withdraw(messages: QuerySet[Message]) -> None:
+def withdraw(messages: MessageQuerySet) -> None:
     """Nobody is told about work that is already done. Webhooks get every event."""
-    messages.filter(status=MessageStatus.PENDING, webhook=None).update(status=MessageStatus.WITHDRAWN)
+    messages.filter(status=MessageStatus.PENDING).for_people().update(status=MessageStatus.WITHDRAWN)
 
 
 def let_occasions_recur(messages: QuerySet[Message]) -> None:
@@ -59,17 +60,22 @@ def retry_all(*, actor: User | None) -> int:
     return _try_again(Message.objects.visible_to(actor, Role.ADMIN).filter(IN_TROUBLE))
 
 
-def _try_again(messages: QuerySet[Message]) -> int:
+def retry_waiting_mail() -> None:
+    """For when its server has just been put right."""
+    _try_again(Message.objects.for_people().filter(IN_TROUBLE, status=MessageStatus.PENDING))
+
+
+def _try_again(messages: MessageQuerySet) -> int:
     # A row that is claimed is being sent right now.
     stuck = messages.filter(claim=None)
     is_settled = Q(alert__resolved_at__isnull=False) | Q(
         due_check__status__in=set(CheckStatus) - {CheckStatus.OPEN}
     )
-    stuck.filter(is_settled, webhook=None).update(status=MessageStatus.WITHDRAWN)
+    stuck.filter(is_settled).for_people().update(status=MessageStatus.WITHDRAWN)
     return stuck.update(status=MessageStatus.PENDING, next_attempt_at=timezone.now(), attempts=0)
 
 
-def ready() -> QuerySet[Message]:
+def ready() -> MessageQuerySet:
     return Message.objects.filter(status=MessageStatus.PENDING, next_attempt_at__lte=timezone.now())
 
 
@@ -86,15 +92,15 @@ class Claim:
         self._record(status=MessageStatus.SENT, sent_at=timezone.now(), last_error="")
 
     def close(self, status: MessageStatus, error: object = "") -> None:
-        self._record(status=status, last_error=str(error)[:1000], next_attempt_at=timezone.now())
+        self._record(status=status, last_error=_storable(error), next_attempt_at=timezone.now())
 
     def defer(self, until: datetime) -> None:
         self._record(next_attempt_at=until, attempts=F("attempts") - 1)
 
-    def retry_later(self, error: Exception, attempts: int) -> None:
+    def retry_later(self, error: Exception | str, attempts: int) -> None:
         delay = min(FIRST_RETRY * 2 ** min(attempts - 1, 10), LONGEST_RETRY)
         self._record(
-            next_attempt_at=timezone.now() + delay, last_error=str(error)[:1000] or type(error).__name__
+            next_attempt_at=timezone.now() + delay, last_error=_storable(error) or type(error).__name__
         )
 
     def _record(self, **outcome: Any) -> None:
@@ -117,3 +123,8 @@ def claim(**which: Any) -> Claim | None:
     if not ready().filter(**which).update(claim=mark, next_attempt_at=lease_end, attempts=F("attempts") + 1):
         return None
     return Claim(Message.objects.filter(claim=mark, **which))
+
+
+def _storable(error: object) -> str:
+    """It may quote another server, and PostgreSQL stores no NUL."""
+    return str(error).replace("\0", "")[:1000]

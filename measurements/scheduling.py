@@ -123,7 +123,8 @@ def _survey_window(
 
 def _give_way_to_fitting(checks: Iterable[Check], fitted_at: datetime) -> None:
     for check in checks:
-        if check.kind == CheckKind.PERIODIC and check.anchor_at < fitted_at:
+        # The system that has opened a work order must be able to learn what became of it.
+        if check.work_order or (check.kind == CheckKind.PERIODIC and check.anchor_at < fitted_at):
             _cancel(check, fitted_at)
         else:
             # Never owed, as it turns out, so it leaves no trace.

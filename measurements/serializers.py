@@ -4,6 +4,7 @@ from rest_framework import serializers
 
 from accounts.serializers import Careful, OffsetTimeField, VisibleRelation
 from drives.models import BeltSet, Drive, RemovalReason
+from measurements import work_orders
 from measurements.methods import INPUTS
 from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
 from measurements.methods.scale import Input
@@ -132,6 +133,17 @@ class BeltSetSerializer(serializers.ModelSerializer):
         validators: list[Any] = []
 
 
+class WorkOrderSerializer(Careful, serializers.ModelSerializer):
+    class Meta:
+        model = Check
+        fields = work_orders.FIELDS
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if not attrs:
+            raise serializers.ValidationError({"work_order": "Only this and work_order_url can be changed."})
+        return attrs
+
+
 class CheckSerializer(serializers.ModelSerializer):
     class Meta:
         model = Check
@@ -146,6 +158,7 @@ class CheckSerializer(serializers.ModelSerializer):
             "closed_at",
             "reading",
             "move_reason",
+            *work_orders.FIELDS,
         ]
 
 
@@ -162,4 +175,5 @@ class AlertSerializer(serializers.ModelSerializer):
             "resolved_at",
             "acknowledged_at",
             "acknowledged_by",
+            *work_orders.FIELDS,
         ]

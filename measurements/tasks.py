@@ -4,7 +4,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from measurements import corrections, following
-from measurements.messaging import duties, health, mail, notices, webhooks
+from measurements.messaging import channels, duties, health, lapses, notices
 
 # A scheduled task then hands over to the next, so that the heartbeat and new reminders never wait long.
 TURN_SECONDS = 30
@@ -13,11 +13,12 @@ TURN_SECONDS = 30
 @shared_task
 def sweep(seconds: float | None = TURN_SECONDS) -> dict[str, int]:
     health.beat()
+    lapses.follow_lapses()
     duties.follow_staff()
     now = timezone.now()
     checks = notices.announce_due_checks(now)
     notices.escalate_alerts(now)
-    return {"checks": checks, "sent": mail.deliver_mail(seconds=seconds)}
+    return {"checks": checks, "sent": channels.MAIL.deliver(seconds=seconds)}
 
 
 @shared_task
@@ -29,4 +30,4 @@ def catch_up(seconds: float | None = TURN_SECONDS) -> int:
 
 @shared_task
 def deliver_webhooks(seconds: float | None = TURN_SECONDS) -> int:
-    return webhooks.deliver_webhooks(seconds=seconds)
+    return sum(channel.deliver(seconds=seconds) for channel in channels.BESIDE_MAIL)

@@ -1,8 +1,16 @@
 from celery import shared_task
 
+from accounts import sessions
+from measurements.files.records import purge_removed_files
 from operations.backup import daily
 
 
 @shared_task
 def back_up_daily() -> None:
     daily.back_up_if_due()
+
+
+@shared_task
+def tidy_up() -> None:
+    sessions.forget_expired()
+    purge_removed_files()

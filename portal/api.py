@@ -34,6 +34,7 @@ class SiteFilter(RetiredFilter):
 class MachineFilter(RetiredFilter):
     site = IdFilter("site_id")
     area = django_filters.CharFilter()
+    external_id = django_filters.CharFilter()
     search = SearchFilter("search_text")
 
 

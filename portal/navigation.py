@@ -57,11 +57,12 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             current = request.path == url if destination.route == "today" else request.path.startswith(url)
             is_tab = destination.is_tab and sum(link["is_tab"] for link in links) < TABS
             links.append({"to": destination, "url": url, "current": current, "is_tab": is_tab})
+    health: Any = SimpleLazyObject(recent_health)
     return {
         "navigation": links,
         "demo": settings.DEMO,
-        "mail_is_set_up": settings.MAIL_IS_SET_UP,
-        "health": SimpleLazyObject(recent_health),
+        "mail_is_set_up": settings.MAIL_IS_SET_UP or SimpleLazyObject(lambda: health.mail != "not_set_up"),
+        "health": health,
         "administers_somewhere": Role.ADMIN in roles,
         "records_somewhere": Role.TECHNICIAN in roles,
         "plans_somewhere": Role.PLANNER in roles,

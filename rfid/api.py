@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.access import user_of
+from accounts.models import ApiToken
 from accounts.serializers import VisibleRelation
 from drives.models import Drive, Machine
 from drives.serializers import DriveSerializer, MachineSerializer
@@ -19,7 +20,7 @@ from drives.viewsets import IdFilter, VisibleViewSet, validated
 from rfid.labels import uri_of
 from rfid.models.tags import Tag
 from rfid.register import bind_tag, record_write, report_lost
-from rfid.scans import scan
+from rfid.scans import resolve_scan, scan
 from rfid.uri import ndef_message
 
 
@@ -103,10 +104,14 @@ class LabelView(APIView):
 
 
 class ScanView(APIView):
+    serves_read_only_tokens = True
+
     @extend_schema(request=ScanSerializer, responses={200: ScanSerializer, 404: UnknownScanSerializer})
     def post(self, request: Request) -> Response:
         """Finds the drive for a label's URI, an id, a code or a UID. An unknown label's 404 has its data set."""
-        found = scan(user_of(request), **validated(ScanSerializer(data=request.data)))
+        may_only_read = isinstance(request.auth, ApiToken) and request.auth.read_only
+        look_up = resolve_scan if may_only_read else scan
+        found = look_up(user_of(request), **validated(ScanSerializer(data=request.data)))
         if found.drive or found.machine:
             return Response(ScanSerializer(found).data)
         message = _("No drive that you can see has this label, id, code or UID.")

@@ -1,4 +1,4 @@
-"""What a scanned or typed text refers to: a label's URI, a drive's id or code, or a tag's UID."""
+"""What a scanned or typed text refers to: a label's URI, a drive's id or code, a tag's UID, or an equipment number."""
 
 import re
 from dataclasses import dataclass, replace
@@ -94,7 +94,25 @@ def resolve_scan(user: User | None, text: str, uid: str = "") -> Scan:
     named = drives.filter(code_key=fold(text))
     if drive_id := parse_drive_id(text):
         named |= drives.filter(pk=drive_id)
-    return _only([Scan(drive=drive) for drive in named[:5]], user, parse_uid(text))
+    found = _only([Scan(drive=drive) for drive in named[:5]], user, parse_uid(text))
+    if found.drive or found.machine:
+        return found
+    return _only(equipment, user, None) if (equipment := _by_equipment_number(user, text)) else found
+
+
+def _by_equipment_number(user: User | None, text: str) -> list[Scan]:
+    """A drive's own number comes before a machine's. A machine with one drive stands for that drive."""
+    in_service = {"external_id__in": {text, text.upper()} - {""}, "retired_at": None}
+    drives = Drive.objects.visible_to(user).select_related("revision")
+    numbered = list(drives.filter(**in_service)[:5])
+    if len(numbered) > 1 and len({drive.machine_id for drive in numbered}) == 1:
+        return [Scan(machine=numbered[0].machine)]
+    if numbered:
+        return [Scan(drive=drive) for drive in numbered]
+    machines = list(Machine.objects.visible_to(user).filter(**in_service)[:5])
+    if len(machines) == 1 and len(own := drives.filter(machine=machines[0], retired_at=None)[:2]) == 1:
+        return [Scan(drive=own[0])]
+    return [Scan(machine=machine) for machine in machines]
 
 
 def scan(user: User | None, text: str, uid: str = "") -> Scan:

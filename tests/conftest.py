@@ -12,8 +12,10 @@ from tests.services.processes import LOOPBACK
 pytest_plugins = [
     "tests.services.browser",
     "tests.services.installation",
+    "tests.services.openid",
     "tests.services.pcsc",
     "tests.services.postgres",
+    "tests.services.receiver",
     "tests.services.redis",
     "tests.services.smtp",
 ]
@@ -109,6 +111,6 @@ def portal(portal_as, admin):
 def mail(settings, smtp):
     """The SMTP server, with the product set up to use it."""
     settings.MAIL_IS_SET_UP = True
-    settings.EMAIL_BACKEND = "common.smtp.EmailBackend"
+    settings.EMAIL_BACKEND = "accounts.mail.backend.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", smtp.port
     return smtp

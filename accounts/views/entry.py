@@ -1,20 +1,26 @@
 """The pages before a login: first start, logging in, and a forgotten password."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
+from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 
-from accounts import people
+from accounts import audit, people
 from accounts.forms import LoginForm, ResetForm, SetupForm
-from accounts.models import Site
+from accounts.logins import Refusal, log_in, record_logout, record_refusal
+from accounts.mail import setup as mail_setup
+from accounts.models import Site, User
+from accounts.sessions import Way
+from accounts.views.second_factor import after_password
+from accounts.views.sign_on import ask_again_next_time
 from common.errors import refusal
 from common.forms import posted
 
@@ -26,8 +32,7 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
     site = Site.objects.order_by("pk").first() or Site()
     form = SetupForm(posted(request), initial={"site_name": site.name, "timezone": site.timezone})
     if user := form.attempt(lambda data: people.create_first_admin(secret=secret, **data)):
-        login(request, user, backend="django.contrib.auth.backends.ModelBackend")
-        people.adopt_language(user)
+        log_in(request, user, Way.PASSWORD)
         return redirect("today")
     return render(request, "accounts/setup.html", {"form": form})
 
@@ -38,11 +43,30 @@ class Login(auth_views.LoginView):
     redirect_authenticated_user = True
 
     def form_valid(self, form: Any) -> HttpResponse:
-        people.adopt_language(form.get_user())
-        return super().form_valid(form)
+        return after_password(self.request, form.get_user(), self.get_success_url())
+
+    def form_invalid(self, form: Any) -> HttpResponse:
+        if form.non_field_errors():
+            user = User.objects.filter(username=form.cleaned_data["username"]).first()
+            is_locked = getattr(self.request, "axes_locked_out", False)
+            record_refusal(self.request, Refusal.LOCKED if is_locked else Refusal.PASSWORD, user)
+        return super().form_invalid(form)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(no_admin=not people.admins_who_can_log_in().exists(), **kwargs)
+        no_admin = not people.admins_who_can_log_in().exists()
+        return super().get_context_data(no_admin=no_admin, signs_on=bool(settings.OIDC_ISSUER), **kwargs)
+
+
+class Logout(auth_views.LogoutView):
+    def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
+        if isinstance(request.user, User):
+            # Somebody on a shared phone must be able to leave, even while the database is busy.
+            with suppress(OperationalError):
+                record_logout(request, request.user)
+        response = super().post(request, *args, **kwargs)
+        if settings.OIDC_ISSUER:
+            ask_again_next_time(response)
+        return response
 
 
 class ResetPassword(auth_views.PasswordResetView):
@@ -55,6 +79,7 @@ class ResetPassword(auth_views.PasswordResetView):
     success_url = reverse_lazy("login")
 
     def form_valid(self, form: Any) -> HttpResponse:
+        self.from_email = mail_setup.sender()
         self.extra_email_context = {
             "base_url": settings.BASE_URL.removesuffix(settings.FORCE_SCRIPT_NAME or "")
         }
@@ -65,9 +90,8 @@ class ResetPassword(auth_views.PasswordResetView):
 class SetPassword(auth_views.PasswordResetConfirmView):
     template_name = "accounts/set_password.html"
     success_url = reverse_lazy("today")
-    post_reset_login = True
-    post_reset_login_backend = "django.contrib.auth.backends.ModelBackend"
 
     def form_valid(self, form: Any) -> HttpResponse:
-        people.adopt_language(form.user)
-        return super().form_valid(form)
+        super().form_valid(form)
+        audit.record_renewal(actor=form.user, row=form.user, name="password")
+        return after_password(self.request, form.user, self.get_success_url())

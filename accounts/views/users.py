@@ -1,5 +1,8 @@
 """Users, roles and tokens, for admins and for each person's own account."""
 
+from typing import Any
+
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.tokens import default_token_generator
@@ -13,10 +16,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from accounts import people, tokens
+from accounts import audit, people, tokens
 from accounts.access import may_manage, require_role_anywhere, user_of
 from accounts.forms import ProfileForm, TokenForm, UserForm
 from accounts.models import Role, Site, User
+from accounts.sessions import end_logins, logins_of
+from accounts.sign_on.roles import lapses_at
 from common.addresses import absolute_url
 from common.forms import posted
 from common.pagination import page_of
@@ -25,7 +30,12 @@ from common.pagination import page_of
 def user_list(request: HttpRequest) -> HttpResponse:
     actor = user_of(request)
     require_role_anywhere(actor, Role.ADMIN)
-    users = people.listed_for(actor).prefetch_related("memberships__site").order_by("-is_active", "username")
+    users = (
+        people.listed_for(actor)
+        .select_related("identity")
+        .prefetch_related("memberships__site")
+        .order_by("-is_active", "username")
+    )
     context = {"page": page_of(request, users), "sites": list(Site.objects.visible_to(actor))}
     return render(request, "accounts/user_list.html", context)
 
@@ -34,7 +44,11 @@ def user_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     actor = user_of(request)
     require_role_anywhere(actor, Role.ADMIN)
     user = get_object_or_404(people.listed_for(actor), pk=pk) if pk else User()
-    context = {"person": user if pk else None, "title": str(user), "manages": pk and may_manage(actor, user)}
+    context: dict[str, Any] = {
+        "person": user if pk else None,
+        "title": str(user),
+        "manages": pk and may_manage(actor, user),
+    }
     form = UserForm(posted(request), actor=actor, user=user)
     if form.attempt(
         lambda _data: people.save_user(
@@ -43,7 +57,9 @@ def user_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     ):
         messages.success(request, _("Saved."))
         return redirect("users") if pk else _show_password_link(request, user)
-    return render(request, "accounts/user_form.html", {"form": form, "token_form": TokenForm(), **context})
+    if context["manages"]:
+        context |= _ways_in(request, user)
+    return render(request, "accounts/user_form.html", {"form": form, **context})
 
 
 @require_POST
@@ -81,7 +97,20 @@ def account(request: HttpRequest) -> HttpResponse:
     if form.attempt(lambda data: people.save_profile(user=user, changes=data)):
         messages.success(request, _("Saved."))
         return redirect("account")
-    return render(request, "accounts/account.html", {"form": form, "person": user, "token_form": TokenForm()})
+    return render(request, "accounts/account.html", {"form": form, "person": user, **_ways_in(request, user)})
+
+
+@require_POST
+def end_sessions(request: HttpRequest, pk: int) -> HttpResponse:
+    """The one that is named, or else all but this."""
+    user, handle = _person(request, pk), request.POST.get("session")
+    end_logins(
+        actor=user_of(request),
+        user=user,
+        which=lambda login: login.key != request.session.session_key and handle in (None, login.handle),
+    )
+    messages.success(request, _("Logged out there."))
+    return redirect(_page_of(request, user))
 
 
 class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
@@ -89,6 +118,21 @@ class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
     success_url = reverse_lazy("account")
     extra_context = {"cancel_url": success_url}
     success_message = gettext_lazy("Your password is changed.")
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        response = super().form_valid(form)
+        audit.record_renewal(actor=form.user, row=form.user, name="password")
+        return response
+
+
+def _ways_in(request: HttpRequest, user: User) -> dict[str, Any]:
+    return {
+        "token_form": TokenForm(),
+        "logins": logins_of(user),
+        "own_session": request.session.session_key,
+        "signs_on": bool(settings.OIDC_ISSUER),
+        "lapses_at": lapses_at(user),
+    }
 
 
 def _person(request: HttpRequest, pk: int) -> User:
@@ -101,6 +145,7 @@ def _page_of(request: HttpRequest, user: User) -> str:
 
 
 def _show_password_link(request: HttpRequest, user: User) -> HttpResponse:
+    audit.record_renewal(actor=user_of(request), row=user, name="password_link")
     uid = urlsafe_base64_encode(str(user.pk).encode())
     path = reverse("password_reset_confirm", args=[uid, default_token_generator.make_token(user)])
     note = _("Give this link to %(name)s. It sets a password, works once and lasts three days.") % {

@@ -110,7 +110,7 @@ class DriveFileViewSet(VisibleViewSet):
     )
     @action(detail=True, content_negotiation_class=AnyAccept)
     def download(self, request: Request, pk: str) -> HttpResponseBase:
-        """The file as it was uploaded; 410 once it is removed."""
+        """The file as it was uploaded, but a photo without its GPS data; 410 once it is removed."""
         return file_response(request, self.get_object(), "original")
 
     @extend_schema(request=ReasonSerializer)

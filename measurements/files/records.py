@@ -1,7 +1,9 @@
 """Adding and removing a drive's photos and documents."""
 
 import hashlib
+from datetime import timedelta
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.base import File
 from django.db import transaction
@@ -88,7 +90,7 @@ def may_remove(user: User, file: DriveFile, site_id: int) -> bool:
 
 @transaction.atomic
 def remove_file(*, actor: User | None, file: DriveFile, reason: str) -> DriveFile:
-    """Stops serving the file. Its row and its bytes stay, and so does the first reason given."""
+    """Stops serving the file. Its row stays, with the first reason given, and its bytes until the purge."""
     require_may_remove(actor, file, locked_drive(file.drive_id).site_id)
     if not reason.strip():
         raise ValidationError({"reason": _("Give a reason.")})
@@ -97,3 +99,14 @@ def remove_file(*, actor: User | None, file: DriveFile, reason: str) -> DriveFil
     )
     file.refresh_from_db()
     return file
+
+
+def purge_removed_files() -> None:
+    if not settings.REMOVED_FILE_DAYS:
+        return
+    limit = timezone.now() - timedelta(days=settings.REMOVED_FILE_DAYS)
+    # By its last change, which is its removal or else the upgrade: a release that kept files promised no purge.
+    due = DriveFile.objects.filter(removed_at__isnull=False, purged_at=None, changed_at__lt=limit)
+    for file_id in list(due.values_list("pk", flat=True)):
+        storage.erase(file_id)
+        DriveFile.objects.filter(pk=file_id).update(purged_at=timezone.now())

@@ -1,12 +1,16 @@
 """The one way in which a stored file leaves the server. Callers find the row through `visible_to`."""
 
 import logging
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO
 
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils.cache import get_conditional_response
 from django.utils.translation import gettext as _
 
 from common.errors import refusal
+from measurements.files.location import without_location
 from measurements.files.storage import path_of
 from measurements.models.files import DriveFile
 
@@ -26,7 +30,7 @@ def file_response(request: HttpRequest, file: DriveFile, version: str) -> HttpRe
     if response is None:
         path = path_of(file.pk, version)
         try:
-            stream = path.open("rb")
+            stream = _content_of(path, file) if is_original else path.open("rb")
         except FileNotFoundError:
             logger.warning("The upload %s is missing", path)
             message = _("This file is missing from the server's uploads folder. Tell an admin.")
@@ -43,3 +47,10 @@ def file_response(request: HttpRequest, file: DriveFile, version: str) -> HttpRe
     response["Content-Security-Policy"] = SANDBOX
     response["X-Content-Type-Options"] = "nosniff"
     return response
+
+
+def _content_of(path: Path, file: DriveFile) -> BinaryIO:
+    """A photo goes on to suppliers and forums, and must not tell them where the machine stands."""
+    return (
+        BytesIO(without_location(path.read_bytes(), file.content_type)) if file.is_photo else path.open("rb")
+    )

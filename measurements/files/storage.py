@@ -37,7 +37,12 @@ def write(file_id: UUID, versions: Mapping[str, bytes]) -> None:
 
 
 def discard(file_id: UUID) -> None:
-    """Only for a file that got no row."""
+    """For a file that got no row."""
     for version in VERSIONS:
         with suppress(OSError):
             path_of(file_id, version).unlink()
+
+
+def erase(file_id: UUID) -> None:
+    for version in VERSIONS:
+        path_of(file_id, version).unlink(missing_ok=True)

@@ -1,14 +1,17 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Role, Site, User, roles_from
+from accounts.models import MailServer, Role, Site, Units, User, roles_from
 from common.forms import Form
 from drives.fields import fields_for
 from drives.identifiers import fold
 from drives.models import Drive
+from measurements.messaging.formats import FORMATS
+from measurements.messaging.webhooks import LONGEST_ADDRESS, host_of
 from measurements.models import Assignment, NotificationSettings, Occasion, Webhook
 
 
@@ -54,13 +57,60 @@ class AssignmentForm(Form):
 class WebhookForm(Form):
     def __init__(self, *args: Any, user: User, webhook: Webhook, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= fields_for(Webhook, ("name", "url"))
         sites = Site.objects.visible_to(user, Role.ADMIN)
-        self.fields["site"] = forms.ModelChoiceField(sites, label=_("Site"), empty_label=None)
         events = [choice for choice in Occasion.choices if choice[0] != Occasion.OTHER]
-        self.fields["events"] = forms.MultipleChoiceField(
-            label=_("Events"), choices=events, widget=forms.CheckboxSelectMultiple
-        )
+        formats = [(key, each.label) for key, each in FORMATS.items()]
+        self.fields |= fields_for(Webhook, ("name",))
+        self.fields |= {
+            "format": forms.ChoiceField(label=_("Format"), choices=formats, required=False),
+            "url": secret_field(_("Address"), max_length=LONGEST_ADDRESS, widget=forms.TextInput),
+            "site": forms.ModelChoiceField(sites, label=_("Site"), empty_label=None),
+            "events": forms.MultipleChoiceField(
+                label=_("Events"), choices=events, widget=forms.CheckboxSelectMultiple
+            ),
+            "language": forms.ChoiceField(
+                label=_("Language in a chat"), choices=settings.LANGUAGES, required=False
+            ),
+            "units": forms.ChoiceField(label=_("Units in a chat"), choices=Units.choices, required=False),
+        }
         self.fields |= fields_for(Webhook, ("is_active",))
+        self.initial = {"language": user.language, "units": user.units}
         if webhook.pk:
-            self.initial = {name: getattr(webhook, name) for name in self.fields}
+            self.initial = {name: getattr(webhook, name) for name in self.fields if name != "url"}
+        if webhook.url:
+            hint = _("It leads to %(host)s, and is not shown again. Leave it empty to keep it.")
+            self.fields["url"].help_text = hint % {"host": host_of(webhook)}
+
+    def clean(self) -> dict[str, Any]:
+        """What is left empty stays as it is."""
+        return {name: value for name, value in self.cleaned_data.items() if value != ""}
+
+
+class MailServerForm(Form):
+    sections = (
+        (_("Server"), ("host", "port", "encryption", "sender"), False),
+        (_("Login"), ("login", "username", "secret"), False),
+        (_("For OAuth"), ("oauth_url", "oauth_client_id", "oauth_scope"), True),
+    )
+
+    def __init__(self, *args: Any, server: MailServer | None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        plain = [name for _title, names, _folds in self.sections for name in names if name != "secret"]
+        self.fields |= forms.fields_for_model(MailServer, plain)
+        self.fields["secret"] = secret_field(_("Password or client secret"), max_length=1000, strip=False)
+        self.fields["sender"].help_text = _("Left empty, it is the username.")
+        self.fields["oauth_scope"].help_text = _("Left empty, it is that of Microsoft 365.")
+        if server:
+            self.initial = {name: getattr(server, name) for name in plain}
+        if server and server.secret:
+            self.fields["secret"].help_text = _(
+                "It is stored, and not shown again. Leave it empty to keep it."
+            )
+
+
+def secret_field(label: Any, widget: Any = forms.PasswordInput, **options: Any) -> forms.CharField:
+    # A browser would otherwise fill in the admin's own password.
+    completion = "new-password" if widget is forms.PasswordInput else "off"
+    return forms.CharField(
+        label=label, required=False, widget=widget({"autocomplete": completion}), **options
+    )

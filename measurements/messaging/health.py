@@ -9,6 +9,8 @@ from django.core.cache import cache
 from django.db.models import Q, Subquery
 from django.utils import timezone
 
+from accounts.mail.setup import portal_server
+from common.sealing import Unreadable
 from measurements.models import BackupState, Heartbeat, Message, MessageStatus
 
 # Written no more often than this, so that an idle sweep only reads.
@@ -71,9 +73,12 @@ def _backup_state(made_at: datetime | None, error: str | None) -> str:
 
 
 def _mail_state() -> str:
-    if not settings.MAIL_IS_SET_UP:
+    server = portal_server()
+    if not (server or settings.MAIL_IS_SET_UP):
         return "not_set_up"
-    mail = Message.objects.filter(webhook=None)
+    if server and isinstance(server.secret, Unreadable):
+        return "failing"
+    mail = Message.objects.for_people()
     # A sender that dies on a mail records nothing, but its attempts add up.
     if mail.filter(~Q(last_error="") | Q(attempts__gt=2), status=MessageStatus.PENDING).exists():
         return "failing"

@@ -3,13 +3,12 @@
 import logging
 import smtplib
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import NAMESPACE_OID, uuid4, uuid5
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.mail import EmailMultiAlternatives, get_connection
 from django.core.mail.message import sanitize_address
@@ -17,12 +16,16 @@ from django.db import Error as DatabaseError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.access import require_role_anywhere
+from accounts.access import require_global_admin, require_role_anywhere
+from accounts.mail import setup
+from accounts.mail.faults import explain
 from accounts.models import Role, Site, User
 from measurements import outbox
 from measurements.messaging import wording
 from measurements.messaging.digest import digest_time_from
-from measurements.messaging.refusals import refusal_in
+from measurements.messaging.news import News
+from measurements.messaging.recipients import is_mailed
+from measurements.messaging.refusals import is_final
 from measurements.models import Attachment, Message, MessageStatus, Occasion
 
 logger = logging.getLogger(__name__)
@@ -37,16 +40,25 @@ class _ServerAwayError(Exception):
     """The next mail would only fail the same way."""
 
 
+def messages_for(news: News) -> Iterator[Message]:
+    """Whoever wants no mail still gets the message, to read in the portal."""
+    for person in news.people:
+        message = news.message(recipient=person, in_digest=news.digest_from is not None)
+        if news.digest_from:
+            message.next_attempt_at = digest_time_from(news.digest_from, person, news.staff.site)
+        if not is_mailed(person, news.kind, in_digest=message.in_digest):
+            message.status = MessageStatus.UNMAILED
+        yield message
+
+
 def deliver_mail(*, seconds: float | None = None) -> int:
     """Sends what is ready, and returns how many mails went out. Without a mail server, messages wait."""
-    if not settings.MAIL_IS_SET_UP:
+    if not setup.is_set_up():
         return 0
     server, sent, started = get_connection(), 0, time.monotonic()
     waiting = ("recipient_id", "in_digest")
     try:
-        while (
-            first := outbox.ready().filter(webhook=None).order_by("next_attempt_at").values(*waiting).first()
-        ):
+        while first := outbox.ready().for_people().order_by("next_attempt_at").values(*waiting).first():
             if claim := outbox.claim(**first):
                 sent += _deliver(claim, server)
             if seconds is not None and time.monotonic() - started > seconds:
@@ -61,10 +73,7 @@ def deliver_mail(*, seconds: float | None = None) -> int:
 
 def send_test_mail(*, actor: User) -> None:
     require_role_anywhere(actor, Role.ADMIN)
-    if not settings.MAIL_IS_SET_UP:
-        raise ValidationError(_("Mail is not set up. Set EMAIL_URL on the server."))
-    if not actor.email:
-        raise ValidationError(_("Your account has no email address."))
+    _require_a_way_to(actor)
     Message.objects.create(
         occasion=f"test:{uuid4()}",
         site=Site.objects.visible_to(actor, Role.ADMIN)[0],
@@ -72,6 +81,34 @@ def send_test_mail(*, actor: User) -> None:
         subject=_("Test mail from Spanwise"),
         text=_("The schedule runs, and its mail reaches you."),
     )
+
+
+def try_mail_server(*, actor: User) -> None:
+    """Sends at once, past the outbox, and says what went wrong."""
+    require_global_admin(actor)
+    _require_a_way_to(actor)
+    server = get_connection()
+    mail = EmailMultiAlternatives(
+        _("Test mail from Spanwise"),
+        _("The mail server takes Spanwise's mail."),
+        setup.sender(),
+        [actor.email],
+    )
+    try:
+        server.open()
+        server.send_messages([mail])
+    except (OSError, ValueError) as error:
+        raise ValidationError(explain(error, server)) from None
+    finally:
+        with suppress(OSError):
+            server.close()
+
+
+def _require_a_way_to(actor: User) -> None:
+    if not setup.is_set_up():
+        raise ValidationError(_("Mail is not set up."))
+    if not actor.email:
+        raise ValidationError(_("Your account has no email address."))
 
 
 def _deliver(claim: outbox.Claim, server: Any) -> int:
@@ -106,7 +143,7 @@ def _deliver(claim: outbox.Claim, server: Any) -> int:
         except DatabaseError:
             raise
         except Exception as error:  # whatever keeps mail from going out must show
-            claim.retry_later(error, max(each.attempts for each in messages))
+            claim.retry_later(explain(error, server), max(each.attempts for each in messages))
             raise _ServerAwayError from error
     return sent
 
@@ -151,13 +188,12 @@ def _send(parts: Sequence[Message], recipient: User, claim: outbox.Claim, server
         smtplib.SMTPSenderRefused,
         ValueError,
     ) as error:
-        refusal = refusal_in(error)
-        if refusal.is_final:
-            claim.close(MessageStatus.FAILED, refusal.text)
+        if is_final(error):
+            claim.close(MessageStatus.FAILED, explain(error, server))
         elif isinstance(error, smtplib.SMTPSenderRefused):
-            raise OSError(refusal.text) from error
+            raise
         else:
-            claim.retry_later(OSError(refusal.text), attempts)
+            claim.retry_later(explain(error, server), attempts)
         return False
     claim.sent()
     if mail.attachments:
@@ -178,6 +214,7 @@ def _compose(parts: Sequence[Message], recipient: User) -> EmailMultiAlternative
     mail = EmailMultiAlternatives(
         subject=" ".join(letter.subject.split()),
         body=letter.text,
+        from_email=setup.sender(),
         to=[first.outside_address or recipient.email],
         reply_to=[recipient.email] if first.outside_address and recipient.email else [],
         headers={"Message-ID": f"<{identity}@spanwise>", "Auto-Submitted": "auto-generated"},

@@ -13,10 +13,10 @@ from common.bulk import batches, update
 from common.turns import take_turn
 from drives.models import Drive
 from measurements import outbox
-from measurements.messaging.digest import digest_time_from
-from measurements.messaging.recipients import Staff, is_mailed
-from measurements.messaging.webhooks import event_body
-from measurements.models import Alert, AlertStatus, Check, CheckStatus, Message, MessageStatus, Occasion
+from measurements.messaging.channels import CHANNELS
+from measurements.messaging.news import News
+from measurements.messaging.recipients import Staff
+from measurements.models import Alert, AlertStatus, Check, CheckStatus, Message, Occasion
 
 DUE_SOON = timedelta(days=7)
 # As many as one transaction announces without keeping readings waiting.
@@ -45,22 +45,12 @@ class _Batch:
         since: datetime | None = None,
         digest_from: datetime | None = None,
     ) -> None:
-        drive = about.drive
         occasion = f"{kind}:{about.pk}:{key}"
         if since:
             self._since[occasion] = since
-        row = {"kind": kind, "occasion": occasion, "site_id": drive.site_id, "drive": drive}
-        row["due_check" if isinstance(about, Check) else "alert"] = about
-        for person in set(people):
-            message = Message(recipient=person, in_digest=digest_from is not None, **row)
-            if digest_from:
-                message.next_attempt_at = digest_time_from(digest_from, person, drive.site)
-            if not is_mailed(person, kind, in_digest=message.in_digest):
-                message.status = MessageStatus.UNMAILED
-            self.messages.append(message)
-        for webhook in self.staff(about).webhooks:
-            if kind in webhook.events:
-                self.messages.append(Message(webhook=webhook, text=event_body(kind, about), **row))
+        news = News(kind, occasion, about, frozenset(people), self.staff(about), digest_from)
+        for channel in CHANNELS:
+            self.messages += channel.messages_for(news)
 
     def tell_of_alert(self, alert: Alert) -> None:
         staff = self.staff(alert)

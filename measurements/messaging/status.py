@@ -1,11 +1,14 @@
 """The admins' pages: is the schedule alive, what was delivered, and webhooks."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
@@ -17,9 +20,13 @@ from measurements.following import follow_up_progress
 from measurements.messaging import wording
 from measurements.messaging.forms import WebhookForm
 from measurements.messaging.health import current_health
+from measurements.messaging.lost_secrets import lost_secrets
 from measurements.messaging.mail import send_test_mail
-from measurements.messaging.webhooks import save_webhook, send_test_event
+from measurements.messaging.webhooks import is_signed, renew_secret, save_webhook, send_test_event
 from measurements.models import BackupState, Message, MessageStatus, Webhook
+
+# In the session: the webhook whose new secret the next page shows, once.
+SHOW_SECRET = "show_secret"
 
 
 def _admin(request: HttpRequest) -> User:
@@ -44,6 +51,7 @@ def status(request: HttpRequest) -> HttpResponse:
         "waiting": visible.filter(status=MessageStatus.PENDING).count(),
         "backup": BackupState.objects.first(),
         "follow_ups": follow_up_progress(user),
+        "lost_secrets": lost_secrets(user),
         "has_errors": visible.filter(outbox.IN_TROUBLE).exists(),
         "webhooks": Webhook.objects.visible_to(user, Role.ADMIN).select_related("site").order_by("name"),
     }
@@ -82,14 +90,28 @@ def _webhook(request: HttpRequest, pk: int) -> Webhook:
     return get_object_or_404(Webhook.objects.visible_to(_admin(request), Role.ADMIN), pk=pk)
 
 
+@never_cache
 def webhook_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     user, webhook = _admin(request), _webhook(request, pk) if pk else Webhook()
     form = WebhookForm(posted(request), user=user, webhook=webhook)
     if form.attempt(lambda data: save_webhook(actor=user, webhook=webhook, changes=data)):
         messages.success(request, _("Saved."))
+        if not pk:
+            request.session[SHOW_SECRET] = webhook.pk
         return redirect("webhook-edit", webhook.pk)
-    context = {"form": form, "webhook": webhook if pk else None, "title": _("Webhook")}
+    context: dict[str, Any] = {"form": form, "title": _("Webhook")}
+    if pk:
+        stored = _webhook(request, pk)
+        context |= {"webhook": stored, "is_signed": is_signed(stored)}
+        context["shows_secret"] = request.session.pop(SHOW_SECRET, None) == pk
     return render(request, "measurements/webhook.html", context)
+
+
+@require_POST
+def webhook_secret(request: HttpRequest, pk: int) -> HttpResponse:
+    renew_secret(actor=user_of(request), webhook=_webhook(request, pk))
+    request.session[SHOW_SECRET] = pk
+    return redirect("webhook-edit", pk)
 
 
 @require_POST

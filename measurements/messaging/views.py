@@ -3,7 +3,7 @@
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
+from accounts.sign_on.roles import admits
 from common.addresses import absolute_url
 from common.forms import posted
 from common.pagination import page_of
@@ -62,6 +63,8 @@ def new_calendar_link(request: HttpRequest) -> HttpResponse:
 def calendar(request: HttpRequest, secret: str) -> HttpResponse:
     """Calendar programs cannot log in: the address is the key."""
     user = get_object_or_404(NotificationSettings, calendar_secret=secret, user__is_active=True).user
+    if not admits(user):
+        raise Http404
     with wording.addressing(user):
         return HttpResponse(
             calendar_of(user), "text/calendar; charset=utf-8", headers={"Cache-Control": "private"}
@@ -74,7 +77,7 @@ def assignments(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     sites = Site.objects.visible_to(user, Role.PLANNER)
     site = get_object_or_404(sites, pk=pk) if pk else sites[0]
     form = AssignmentForm(posted(request), site=site, initial=request.GET.dict())
-    if form.attempt(lambda data: [assign_checks(actor=user, site=site, **data)]):
+    if form.succeeds(lambda data: assign_checks(actor=user, site=site, **data)):
         messages.success(request, _("Saved."))
         return redirect("site-assignments", site.pk)
     rows = (

@@ -1,22 +1,16 @@
-"""Events posted to a plant's own systems, signed as the Standard Webhooks specification describes."""
+"""The channel to a plant's other systems and its chats."""
 
-import base64
-import hashlib
-import hmac
-import http.client
 import json
-import socket
-import ssl
-import threading
+import re
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db import Error as DatabaseError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -24,34 +18,61 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import require_role
 from accounts.models import Role, User
-from common import folders, outgoing
 from common.addresses import absolute_url
+from common.connection_faults import plain_words
 from common.outgoing import ForbiddenAddressError
 from drives.register import assign
 from measurements import outbox
-from measurements.models import Alert, Check, Message, MessageStatus, Webhook
+from measurements.messaging import posting, wording
+from measurements.messaging.cards import card_for
+from measurements.messaging.formats import FORMATS
+from measurements.messaging.news import News
+from measurements.models import Alert, Check, Message, MessageStatus, Occasion, Webhook
+from measurements.models.messages import new_webhook_secret
 
-TIMEOUT_SECONDS = 10
 # About a day, with the outbox's back-off.
 MOST_ATTEMPTS = 100
-
-
-class _GoneError(Exception):
-    """The receiver wants no more events."""
+LONGEST_ADDRESS = 2000
+# More than this at once reach a chat as one summary.
+MOST_SINGLE_CARDS = 5
 
 
 @transaction.atomic
 def save_webhook(*, actor: User | None, webhook: Webhook, changes: Mapping[str, Any]) -> Webhook:
     if webhook.pk:
         require_role(actor, Role.ADMIN, webhook.site_id)
-    before = audit.snapshot(webhook) if webhook.pk else None
+    before, former_url = audit.snapshot(webhook) if webhook.pk else None, webhook.url
     assign(webhook, changes)
     require_role(actor, Role.ADMIN, webhook.site_id)
-    webhook.full_clean()
-    _parsed(webhook.url)
+    # One whose address cannot be read any more can still be switched off.
+    is_set_aside = webhook.pk and not (webhook.url or webhook.is_active)
+    webhook.full_clean(exclude=["secret", "url"] if is_set_aside else ["secret"])
+    if webhook.format not in FORMATS:
+        raise ValidationError({"format": _("There is no such format.")})
+    if not is_set_aside:
+        _validate_address(webhook)
     webhook.save()
     audit.record(actor=actor, row=webhook, before=before)
+    if before and webhook.url != former_url:
+        audit.record_renewal(actor=actor, row=webhook, name="url")
     return webhook
+
+
+@transaction.atomic
+def renew_secret(*, actor: User | None, webhook: Webhook) -> None:
+    require_role(actor, Role.ADMIN, webhook.site_id)
+    webhook.secret = new_webhook_secret()
+    webhook.save(update_fields=["secret"])
+    audit.record_renewal(actor=actor, row=webhook, name="secret")
+
+
+def is_signed(webhook: Webhook) -> bool:
+    return FORMATS[webhook.format].post_for is None
+
+
+def lacks_a_secret(webhook: Webhook) -> bool:
+    """As after a restore under another key."""
+    return not webhook.url or (is_signed(webhook) and not webhook.secret)
 
 
 def send_test_event(*, actor: User | None, webhook: Webhook) -> None:
@@ -62,14 +83,28 @@ def send_test_event(*, actor: User | None, webhook: Webhook) -> None:
     )
 
 
+def messages_for(news: News) -> Iterator[Message]:
+    for webhook in news.staff.webhooks:
+        if news.kind in webhook.events:
+            yield news.message(webhook=webhook, text=event_body(news.kind, news.about))
+
+
 def event_body(kind: str, about: Check | Alert) -> str:
     drive = about.drive
-    details = {"id": about.pk, "kind": about.kind, "status": about.status}
+    details = {
+        "id": about.pk,
+        "kind": about.kind,
+        "status": about.status,
+        "work_order": about.work_order,
+        "work_order_url": about.work_order_url,
+    }
     data: dict[str, Any] = {
         "drive": {
             "id": drive.pk,
             "code": drive.code,
+            "external_id": drive.external_id,
             "machine": drive.machine.name,
+            "machine_external_id": drive.machine.external_id,
             "site": drive.site_id,
             "url": absolute_url(drive.get_absolute_url()),
         }
@@ -84,93 +119,83 @@ def event_body(kind: str, about: Check | Alert) -> str:
 def deliver_webhooks(*, seconds: float | None = None) -> int:
     sent, started, failing = 0, time.monotonic(), set[int]()
     while seconds is None or time.monotonic() - started < seconds:
-        ready = outbox.ready().filter(webhook__isnull=False).exclude(webhook__in=failing)
-        message = ready.select_related("webhook").order_by("pk").first()
-        if message is None or message.webhook is None:
+        ready = outbox.ready().for_webhooks().exclude(webhook__in=failing)
+        first = ready.select_related("webhook").order_by("pk").first()
+        if first is None or first.webhook is None:
             break
-        if (claim := outbox.claim(pk=message.pk)) is None:
+        if (claim := _claim_from(first, first.webhook)) is None:
             continue
-        if not message.webhook.is_active:
+        if not first.webhook.is_active:
             claim.close(MessageStatus.WITHDRAWN)
-            continue
-        try:
-            _post(message, message.webhook)
-        except _GoneError as error:
-            save_webhook(actor=None, webhook=message.webhook, changes={"is_active": False})
-            claim.close(MessageStatus.FAILED, error)
-        except (ForbiddenAddressError, OSError, ValueError, http.client.HTTPException) as error:
-            # A receiver that is down is tried once a round, and holds up no other.
-            failing.add(message.webhook.pk)
-            if isinstance(error, ForbiddenAddressError) or message.attempts + 1 >= MOST_ATTEMPTS:
-                claim.close(MessageStatus.FAILED, error)
-            else:
-                claim.retry_later(error, message.attempts + 1)
-        else:
-            claim.sent()
+        elif _attempt(claim, first.webhook, attempts=first.attempts + 1):
             sent += 1
+        else:
+            # A receiver that is down is tried once a round, and holds up no other.
+            failing.add(first.webhook.pk)
     return sent
+
+
+def _claim_from(first: Message, webhook: Webhook) -> outbox.Claim | None:
+    if not is_signed(webhook) and first.kind != Occasion.OTHER:
+        notices = {"webhook": webhook, "drive__isnull": False}
+        if outbox.ready().filter(**notices)[MOST_SINGLE_CARDS:].exists():
+            return outbox.claim(**notices)
+    return outbox.claim(pk=first.pk)
+
+
+def _attempt(claim: outbox.Claim, webhook: Webhook, *, attempts: int) -> bool:
+    messages = list(wording.with_subjects(claim.rows).order_by("pk"))
+    if not messages:  # its lease ran out, and another sender has it
+        return False
+    try:
+        _post(messages, webhook)
+    except posting.GoneError as error:
+        webhook.refresh_from_db()
+        save_webhook(actor=None, webhook=webhook, changes={"is_active": False})
+        claim.close(MessageStatus.FAILED, error)
+    except ForbiddenAddressError as error:
+        claim.close(MessageStatus.FAILED, error)
+    except DatabaseError:
+        raise
+    except Exception as error:  # one message that cannot be worded must not hold up other receivers
+        fault = plain_words(error, host_of(webhook)) or error
+        if attempts >= MOST_ATTEMPTS:
+            claim.close(MessageStatus.FAILED, fault)
+        else:
+            claim.retry_later(fault, attempts)
+    else:
+        claim.sent()
+        return True
+    return False
+
+
+def _post(messages: Sequence[Message], webhook: Webhook) -> None:
+    if lacks_a_secret(webhook):
+        raise OSError("The webhook's address or secret cannot be read any more. Enter it again.")
+    url, post_for = posting.parsed(webhook.url), FORMATS[webhook.format].post_for
+    if post_for is None:
+        body = messages[0].text.encode()
+        posting.post(url, body, posting.signature_headers(webhook.secret, messages[0].message_id, body))
+        return
+    with wording.addressing(webhook):
+        url, content = post_for(card_for(messages), url)
+    posting.post(url, json.dumps(content).encode(), {})
+
+
+def host_of(webhook: Webhook) -> str:
+    """All of its address that is ever shown."""
+    return urlsplit(webhook.url).hostname or ""
+
+
+def _validate_address(webhook: Webhook) -> None:
+    if len(webhook.url) > LONGEST_ADDRESS:
+        raise ValidationError({"url": _("An address can have up to 2,000 characters.")})
+    url = posting.parsed(webhook.url)
+    if webhook.format == "ntfy" and not re.search(r"/[\w-]{1,64}/?$", url.path):
+        raise ValidationError(
+            {"url": _("Enter the topic's address, such as https://ntfy.example.com/belts.")}
+        )
 
 
 def _body(kind: str, data: Mapping[str, Any]) -> str:
     return json.dumps({"type": kind, "timestamp": timezone.now(), "data": data}, cls=DjangoJSONEncoder)
-
-
-def _parsed(url: str) -> SplitResult:
-    with suppress(ValueError):
-        parts = urlsplit(url)
-        is_plain = url.isascii() and url.isprintable() and " " not in url and parts.username is None
-        if is_plain and parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
-            return parts
-    raise ValidationError({"url": _("Enter an address such as https://cmms.example.com/hooks/belts.")})
-
-
-def _post(message: Message, webhook: Webhook) -> None:
-    """Follows no redirect, and keeps nothing of the answer but its status."""
-    url, body, sent_at = _parsed(webhook.url), message.text.encode(), str(int(time.time()))
-    key = base64.b64decode(webhook.secret.removeprefix("whsec_"))
-    signature = hmac.digest(key, f"{message.message_id}.{sent_at}.".encode() + body, hashlib.sha256)
-    headers = {
-        "Host": url.netloc,
-        "Content-Type": "application/json",
-        "User-Agent": f"Spanwise/{folders.product_version()}",
-        "webhook-id": str(message.message_id),
-        "webhook-timestamp": sent_at,
-        "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
-    }
-    with _connect(url) as link:
-        # A socket's timeout is per read, which a receiver that answers byte by byte would never reach.
-        deadline = threading.Timer(TIMEOUT_SECONDS, _cut, [link])
-        deadline.start()
-        try:
-            request = http.client.HTTPConnection(url.netloc)
-            request.sock = link
-            request.request("POST", (url.path or "/") + (f"?{url.query}" if url.query else ""), body, headers)
-            with request.getresponse() as response:
-                status = response.status
-        finally:
-            deadline.cancel()
-    if status == http.client.GONE:
-        raise _GoneError("The receiver answered 410, so the webhook is switched off.")
-    if not 200 <= status < 300:
-        raise OSError(f"The receiver answered {status}.")
-
-
-def _cut(link: socket.socket) -> None:
-    with suppress(OSError):
-        link.shutdown(socket.SHUT_RDWR)
-
-
-def _connect(url: SplitResult) -> socket.socket:
-    port = url.port or (443 if url.scheme == "https" else 80)
-    try:
-        return _secured(outgoing.connect(url.hostname, port, TIMEOUT_SECONDS), url)
-    except ForbiddenAddressError as error:
-        raise ForbiddenAddressError(f"Webhooks are not sent to {error}.") from None
-
-
-def _secured(link: socket.socket, url: SplitResult) -> socket.socket:
-    return (
-        ssl.create_default_context().wrap_socket(link, server_hostname=url.hostname)
-        if url.scheme == "https"
-        else link
-    )

@@ -20,7 +20,7 @@ from drives.units import shown_in
 from drives.wording import missing_text
 from measurements.inspections.items import bush_text, pulley_text
 from measurements.methods import scales_for
-from measurements.models import Alert, Check, Message, Occasion
+from measurements.models import Alert, Check, Message, Occasion, Webhook
 from measurements.presentation import Setting, ShownReading, service_setting
 
 LISTED_IN_SUMMARY = 50
@@ -35,7 +35,7 @@ class Letter:
 
 
 @contextmanager
-def addressing(user: User) -> Iterator[None]:
+def addressing(user: User | Webhook) -> Iterator[None]:
     with translation.override(user.language or settings.LANGUAGE_CODE), shown_in(user.units):
         yield
 
@@ -76,7 +76,7 @@ def letter_for(message: Message) -> Letter:
         "link": absolute_url(drive.get_absolute_url()),
         "headline": headline_of(message),
         "missing": missing_text(drive.revision.set_values),
-        "tone": "bad" if _is_urgent(message) else "warn",
+        "tone": "bad" if is_urgent(message) else "warn",
     }
     if message.alert:
         context |= _about_alert(message.alert, drive)
@@ -109,13 +109,13 @@ def summary_of(messages: Sequence[Message]) -> Letter:
     return _rendered(subject, "mail/summary", context)
 
 
-def _is_urgent(message: Message) -> bool:
-    return bool(message.alert_id) or message.kind in _LATE
+def is_urgent(message: Message) -> bool:
+    return message.kind in (Occasion.ALERT, Occasion.ALERT_ESCALATED, *_LATE)
 
 
 def _urgency(message: Message) -> tuple[Any, ...]:
     check = message.due_check
-    return (1, not _is_urgent(message), check.is_routine, check.due_at) if check else (0, message.pk)
+    return (1, not is_urgent(message), check.is_routine, check.due_at) if check else (0, message.pk)
 
 
 def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
@@ -124,12 +124,12 @@ def _summary_line(message: Message, drive: Drive) -> dict[str, Any]:
         "message": message,
         "headline": headline_of(message),
         "missing": missing_text(drive.revision.set_values) if has_set_value else "",
-        "setting": _service_setting(drive) if has_set_value else None,
+        "setting": service_setting_of(drive) if has_set_value else None,
         "link": absolute_url(drive.get_absolute_url()),
     }
 
 
-def _service_setting(drive: Drive) -> Setting | None:
+def service_setting_of(drive: Drive) -> Setting | None:
     if not drive.revision.has_set_value:
         return None
     return service_setting(drive.revision, scales_for(drive.revision.set_values)[0])
@@ -139,13 +139,13 @@ def _about_alert(alert: Alert, drive: Drive) -> dict[str, Any]:
     shown = ShownReading(alert.reading)
     # The value that judged the reading is no longer the one to set if the drive has changed since.
     if alert.reading.revision_id != drive.revision_id:
-        return {"shown": shown, "setting": _service_setting(drive)}
+        return {"shown": shown, "setting": service_setting_of(drive)}
     return {"shown": shown, "setting": replace(shown.setting, to_set=shown.to_set), "advice": shown.advice}
 
 
 def _about_check(check: Check, drive: Drive) -> dict[str, Any]:
     if check.checklist is None:
-        return {"check": check, "setting": _service_setting(drive)}
+        return {"check": check, "setting": service_setting_of(drive)}
     bushes = check.checklist.bushes_worked_on
     return {
         "check": check,

@@ -7,6 +7,7 @@ from accounts.models import SiteQuerySet
 from drives.models import Drive
 from measurements.models.people import person
 from measurements.models.readings import Reading
+from measurements.models.work_orders import WithWorkOrder
 
 
 class AlertKind(models.TextChoices):
@@ -22,8 +23,9 @@ class AlertStatus(models.TextChoices):
     RESOLVED = "resolved", _("Resolved")
 
 
-class Alert(models.Model):
+class Alert(WithWorkOrder):
     SITE_PATH: ClassVar = "drive__site_id"
+    UNTRACKED: ClassVar = ("notify_at", "escalate_at")
 
     drive = models.ForeignKey(Drive, models.PROTECT, related_name="alerts")
     kind = models.CharField(max_length=16, choices=AlertKind)

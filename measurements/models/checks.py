@@ -10,6 +10,7 @@ from drives.models import BeltSet, Drive
 from measurements.models.inspections import Checklist
 from measurements.models.people import person
 from measurements.models.readings import Reading
+from measurements.models.work_orders import WithWorkOrder
 
 # A check that is brought forward is due no sooner than this.
 NOTICE = timedelta(days=1)
@@ -35,10 +36,11 @@ class CheckStatus(models.TextChoices):
     CANCELLED = "cancelled", _("Cancelled")
 
 
-class Check(models.Model):
+class Check(WithWorkOrder):
     """A window in which a drive must be visited. `measurements.scheduling` derives these from the records."""
 
     SITE_PATH: ClassVar = "drive__site_id"
+    UNTRACKED: ClassVar = ("notify_at",)
 
     drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks")
     # A tension check follows from a belt set; a taper bush check from a checklist, and it outlives belts.

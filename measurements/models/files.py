@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import SiteQuerySet
+from common.tracking import Tracked
 from drives.models import BeltSet, Drive
 from measurements.models.inspections import Checklist, Finding
 from measurements.models.people import person
@@ -20,7 +21,7 @@ RECORD_FIELDS: dict[type[Record], str] = {
 }
 
 
-class DriveFile(models.Model):
+class DriveFile(Tracked):
     """A photo or document of a drive, and of at most one of its records. Removing it keeps the row."""
 
     SITE_PATH: ClassVar = "drive__site_id"
@@ -42,6 +43,7 @@ class DriveFile(models.Model):
     removed_at = models.DateTimeField(null=True)
     removed_by = person()
     removal_reason = models.TextField(blank=True)
+    purged_at = models.DateTimeField(null=True)
 
     objects = SiteQuerySet["DriveFile"].as_manager()
 

@@ -1,13 +1,14 @@
 import base64
 import secrets
 import uuid
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Site, SiteQuerySet, User
+from accounts.models import Site, SiteQuerySet, Units, User
+from common.sealing import SealedField
 from drives.models import Drive
 from measurements.models.alerts import Alert
 from measurements.models.checks import Check
@@ -33,13 +34,18 @@ def new_webhook_secret() -> str:
 class Webhook(models.Model):
     SITE_PATH: ClassVar = "site_id"
 
-    # An address may hold a key, and planners read the audit trail.
-    AUDIT_OMITS: ClassVar = ("url",)
-
     site = models.ForeignKey(Site, models.PROTECT, related_name="webhooks", verbose_name=_("site"))
     name = models.CharField(_("name"), max_length=100)
-    url = models.CharField(_("address"), max_length=500)
-    secret = models.CharField(max_length=64, default=new_webhook_secret, editable=False)
+    # A key of `messaging.formats.FORMATS`.
+    format = models.CharField(_("format"), max_length=12, default="json", db_default="json")
+    # Sealed, because for Teams, Slack and ntfy the address is the key.
+    url = SealedField(_("address"))
+    secret = SealedField(default=new_webhook_secret, editable=False)
+    # Of the formats that people read.
+    language = models.CharField(_("language"), max_length=8, default="en", db_default="en")
+    units = models.CharField(
+        _("units"), max_length=6, choices=Units, default=Units.METRIC, db_default="metric"
+    )
     events = models.JSONField(_("events"), default=list)
     is_active = models.BooleanField(_("switched on"), default=True)
 
@@ -55,6 +61,14 @@ class MessageStatus(models.TextChoices):
     FAILED = "failed", _("Failed")
     WITHDRAWN = "withdrawn", _("No longer needed")
     UNMAILED = "unmailed", _("Not mailed")
+
+
+class MessageQuerySet(SiteQuerySet["Message"]):
+    def for_people(self) -> Self:
+        return self.filter(recipient__isnull=False)
+
+    def for_webhooks(self) -> Self:
+        return self.filter(webhook__isnull=False)
 
 
 class Message(models.Model):
@@ -89,7 +103,7 @@ class Message(models.Model):
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
 
-    objects = SiteQuerySet["Message"].as_manager()
+    objects = MessageQuerySet.as_manager()
 
     class Meta:
         constraints = [
@@ -103,6 +117,10 @@ class Message(models.Model):
 
     def __str__(self) -> str:
         return self.occasion
+
+    @property
+    def addressee(self) -> str:
+        return str(self.outside_address or self.recipient or self.webhook)
 
     @property
     def drive_has_moved(self) -> bool:

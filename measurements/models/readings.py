@@ -55,7 +55,11 @@ class Reading(Voidable):
     objects = SiteQuerySet["Reading"].as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["drive", "measured_at"]), models.Index(fields=["measured_at"])]
+        indexes = [
+            models.Index(fields=["drive", "measured_at"]),
+            models.Index(fields=["measured_at"]),
+            models.Index(fields=["changed_at"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_stage_display()}: {self.verdict_label}"

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Site, SiteQuerySet
+from common.tracking import Tracked
 from drives.models import BeltSet, one_line
 from measurements.models.people import person
 
@@ -26,7 +27,7 @@ class StoreLocation(models.Model):
         return self.name
 
 
-class StockLot(models.Model):
+class StockLot(Tracked):
     """Belts of one kind and maker that arrived together. `quantity` is the sum of its moves."""
 
     SITE_PATH: ClassVar = "location__site_id"

@@ -11,9 +11,10 @@ from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.migrations.loader import MigrationLoader
-from django.db.models import AutoField, Field, Model, TextField
+from django.db.models import AutoField, Field, JSONField, Model, TextField
 from django.db.models.functions import Cast
 
+from common.sealing import SealedField
 from operations.backup.archive import BackupError, Table
 
 Convert = Callable[[Any], Any]
@@ -55,10 +56,10 @@ def dump(model: type[Model], table: Table) -> Iterator[bytes]:
     fields = list(stored_fields(model).values())
     kinds = [_kind(field) for field in fields]
     encoders = [(index, CODECS[kind][0]) for index, kind in enumerate(kinds) if kind in CODECS]
-    # JSON travels as its text, or JSON's null and SQL's NULL would both become None.
+    # JSON travels as its text, or JSON's null and SQL's NULL would both become None. Secrets stay sealed.
     selected = [
-        Cast(field.attname, TextField()) if kind == "JSONField" else field.attname
-        for field, kind in zip(fields, kinds, strict=True)
+        Cast(field.attname, TextField()) if isinstance(field, JSONField | SealedField) else field.attname
+        for field in fields
     ]
     batch_size = 10 if "BinaryField" in kinds else 1000
     rows = model._base_manager.order_by().values_list(*selected).iterator(chunk_size=batch_size)

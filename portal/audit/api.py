@@ -50,12 +50,13 @@ class AuditFilter(django_filters.FilterSet):
 
 
 class AuditViewSet(VisibleViewSet):
-    """Who changed what, newest first. For planners and admins. An `actor` of null is the command line."""
+    """Who changed what, newest first. For planners and admins. The command line has no `actor_name`."""
 
     queryset = AuditEntry.objects.all()
     serializer_class = AuditEntrySerializer
     filterset_class = AuditFilter
     ordering = ("-pk",)
+    changed_field = "at"
 
     def check_permissions(self, request: Any) -> None:
         super().check_permissions(request)

@@ -55,8 +55,10 @@ class TrailFilters(Form):
             entries = entries.filter(Q(site=site) | Q(former_site=site))
         if wanted["kind"]:
             entries = entries.filter(kind=wanted["kind"])
-        if person := wanted["person"]:
-            entries = entries.filter(actor=None if person == COMMAND_LINE else person)
+        if wanted["person"] == COMMAND_LINE:
+            entries = entries.filter(actor=None, actor_name="")
+        elif wanted["person"]:
+            entries = entries.filter(actor=wanted["person"])
         if wanted["since"] or wanted["until"]:
             # An entry's day is that of its own site, as the page shows it.
             in_days = Q(site=None) & self._days(timezone.get_current_timezone())

@@ -12,8 +12,10 @@ from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from accounts import logins
 from accounts.models import AuditEntry, Site
 from accounts.policy import POLICY_FIELDS
+from accounts.sessions import Way
 from common.dates import when
 from drives import units
 from drives.corrections import LABELS as CORRECTED
@@ -26,10 +28,34 @@ KINDS = {
     "machine": gettext_lazy("Machine"),
     "site": gettext_lazy("Site"),
     "beltset": gettext_lazy("Belt set"),
+    "check": gettext_lazy("Check"),
+    "alert": gettext_lazy("Alert"),
     "datasheet": gettext_lazy("Data sheet"),
     "user": gettext_lazy("Account"),
     "membership": gettext_lazy("Role"),
     "apitoken": gettext_lazy("API token"),
+    logins.KIND: gettext_lazy("Login"),
+}
+# What entries hold besides their row's fields, each with its label and choices.
+_EVENTS: dict[str, tuple[Any, dict[Any, Any]]] = {
+    "way": (gettext_lazy("With"), dict(Way.choices)),
+    "reason": (gettext_lazy("Reason"), dict(logins.Refusal.choices)),
+    "fault": (gettext_lazy("Fault"), {"state": gettext_lazy("Unknown or used state")}),
+    "groups": (gettext_lazy("Groups"), {}),
+    "device": (gettext_lazy("Browser"), {}),
+    "address": (gettext_lazy("Address"), {}),
+    "sessions_ended": (gettext_lazy("Sessions ended"), {}),
+    "renewed": (
+        gettext_lazy("New"),
+        {
+            "password": gettext_lazy("Password"),
+            "password_link": gettext_lazy("Password link"),
+            "key": gettext_lazy("Second factor"),
+            "recovery_codes": gettext_lazy("Recovery codes"),
+            "secret": gettext_lazy("Secret"),
+            "url": gettext_lazy("Address"),
+        },
+    ),
 }
 NOTHING = "–"
 
@@ -39,6 +65,8 @@ class Line:
     label: str
     before: str
     after: str
+    # It tells what happened, and had no value before.
+    is_event: bool = False
 
 
 def kind_label(kind: str) -> str:
@@ -54,13 +82,19 @@ def lines_of(entry: AuditEntry) -> list[Line]:
     """In the model's order, since PostgreSQL does not keep that of JSON keys."""
     known = _descriptions(entry.kind)
     lines = []
-    for name in [*known, *(name for name in entry.changes if name not in known)]:
-        if name in entry.changes and name != "retired_at":
+    for name in dict.fromkeys([*known, *_EVENTS, *entry.changes]):
+        if name in entry.changes and name in _EVENTS and name not in known:
+            label, choices = _EVENTS[name]
+            lines.append(
+                Line(str(label), NOTHING, _text(name, entry.changes[name][1], choices, exact=True), True)
+            )
+        elif name in entry.changes and name != "retired_at":
             label, choices, is_time = known.get(name, (name.replace("_", " "), {}, False))
             values = entry.changes[name]
             if is_time:
                 values = [_time_text(value, entry.site) for value in values]
-            lines.append(Line(str(capfirst(label)), *value_texts(name, values, choices)))
+            before, after = value_texts(name, values, choices)
+            lines.append(Line(str(capfirst(label)), before, after))
     return lines
 
 

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.access import user_of
+from common.api_files import FileView
 from common.pdf.paper import PAPERS
 from drives.models import Drive
 from drives.viewsets import validated
@@ -80,10 +81,8 @@ class DataSheetView(APIView):
         return _answer(drive, sheet)
 
 
-class PdfView(APIView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client may accept only PDF. Refusals are JSON all the same.
-        return super().perform_content_negotiation(request, force=True)
+class PdfView(FileView):
+    pass
 
 
 class DataSheetPdfView(PdfView):

@@ -12,6 +12,7 @@ from drives.wording import missing_text, warning_lines
 from measurements.bands import band_for, band_to_set
 from measurements.inspections.items import checklist_lines
 from measurements.methods import scales_for
+from measurements.models import CheckStatus
 from measurements.survey.questions import questions_for
 from portal.documents.drawing_pdf import print_drawing
 from portal.documents.frame import drive_document
@@ -35,6 +36,7 @@ class _List:
 def job_card_pdf(drive: Drive, paper: Paper) -> bytes:
     document = drive_document(drive, _("Job card"), paper)
     _overview(document, drive)
+    _references(document, drive)
     _set_values(document, drive)
     warnings = sorted(warning_lines(drive.revision.set_values), key=lambda each: not each.is_serious)
     lists = [
@@ -78,6 +80,19 @@ def _overview(document: Document, drive: Drive) -> None:
         left = document.left + _FACTS_MM + GUTTER
         print_drawing(document, drawing, left, top, qr_left - left, _QR_MM - 2)
     document.y = max(document.y, top + _QR_MM) + 1
+
+
+def _references(document: Document, drive: Drive) -> None:
+    """The numbers under which the plant's main maintenance system knows the drive and its open work."""
+    open_work = (drive.alerts.filter(resolved_at=None), drive.checks.filter(status=CheckStatus.OPEN))
+    orders = [number for work in open_work for number in work.values_list("work_order", flat=True) if number]
+    numbers = [
+        (_("Equipment number"), drive.external_id),
+        (_("Machine's equipment number"), drive.machine.external_id),
+        (_("Work order"), ", ".join(dict.fromkeys(orders))),
+    ]
+    if known := [(label, number) for label, number in numbers if number]:
+        document.facts(known, columns=3)
 
 
 def _set_values(document: Document, drive: Drive) -> None:

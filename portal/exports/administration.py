@@ -62,7 +62,7 @@ def messages(request: HttpRequest) -> Table:
 def deliveries(request: HttpRequest) -> Table:
     columns = [
         *_MESSAGE,
-        Column("to", lambda message: message.outside_address or message.recipient or message.webhook),
+        Column("to", lambda message: message.addressee),
         *fields("attempts", "last_error"),
     ]
     return Table("delivery-log", columns, delivery_log(request).select_related("recipient", "webhook"))

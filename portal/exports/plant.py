@@ -67,6 +67,7 @@ def machines(request: HttpRequest) -> Table:
         *fields("name", "area", site="site.name"),
         *fields("hours_per_day", "hours_per_week", drives="drive_count"),
         *times("stopped_at", "retired_at", site="site"),
+        *fields("external_id"),
     ]
     in_service = Count("drives", filter=Q(drives__retired_at=None))
     rows = MachineFilter(request).machines().select_related("site").annotate(drive_count=in_service)

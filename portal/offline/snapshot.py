@@ -111,6 +111,7 @@ def _set_values(drive: Drive) -> dict[str, Any]:
     return {
         "id": drive.pk,
         "code": drive.code,
+        "equipment": " ".join(filter(None, (drive.external_id, drive.machine.external_id))),
         "revision": revision.number,
         "belts": revision.belts,
         "belt_text": drive.belt,

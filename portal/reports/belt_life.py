@@ -13,7 +13,6 @@ from django.utils.translation import ngettext
 from drives.models import BeltSet, RemovalReason
 from portal.reports.charts import MOST_BARS, Bar, BarChart, Series
 from portal.reports.description import (
-    NOTHING,
     Field,
     Figure,
     Report,
@@ -82,10 +81,10 @@ def belt_life_report(filters: ReportFilter) -> Report:
         title=_("Belt life"),
         scope=filters.scope,
         figures=[
-            Figure(_("Mean life in days"), count_text(total.mean_days) if total.count else NOTHING),
-            Figure(_("Lives ended"), count_text(total.count)),
-            Figure(_("Sets still on a drive"), count_text(total.fitted)),
-            Figure(_("Refitted sets taken off"), count_text(total.refitted)),
+            Figure.count(_("Mean life in days"), total.mean_days if total.count else None),
+            Figure.count(_("Lives ended"), total.count),
+            Figure.count(_("Sets still on a drive"), total.fitted),
+            Figure.count(_("Refitted sets taken off"), total.refitted),
         ],
         tables=[
             _grouped("makers", _("By maker"), groups, {"maker": maker}),

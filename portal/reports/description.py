@@ -121,6 +121,17 @@ class Table:
 class Figure:
     label: str
     text: str
+    # For the API, with a suffix that `drives.units` knows.
+    value: float | None = None
+    unit: str = ""
+
+    @classmethod
+    def count(cls, label: str, number: float | None) -> "Figure":
+        return cls(label, NOTHING if number is None else count_text(number), number)
+
+    @classmethod
+    def share(cls, label: str, part: int, whole: int) -> "Figure":
+        return cls(label, percent_text(part, whole), percent(part, whole), "_pct")
 
 
 @dataclass(frozen=True)

@@ -58,10 +58,10 @@ def out_of_band_report(filters: ReportFilter) -> Report:
         title=_("Drives out of band"),
         scope=filters.scope,
         figures=[
-            Figure(_("Share out of band"), percent_text(total["outside"], total["found"])),
-            Figure(_("Readings as found"), count_text(total["found"])),
-            Figure(_("Out of band"), count_text(total["outside"])),
-            Figure(_("Drives affected"), count_text(total["drives"])),
+            Figure.share(_("Share out of band"), total["outside"], total["found"]),
+            Figure.count(_("Readings as found"), total["found"]),
+            Figure.count(_("Out of band"), total["outside"]),
+            Figure.count(_("Drives affected"), total["drives"]),
         ],
         tables=[table],
         notes=[

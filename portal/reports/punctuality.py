@@ -71,10 +71,10 @@ def punctuality_report(filters: ReportFilter) -> Report:
         title=_("Checks on time"),
         scope=filters.scope,
         figures=[
-            Figure(_("On time"), percent_text(total["on_time"], total.total())),
-            Figure(_("Checks due"), count_text(total.total())),
-            Figure(_("Still overdue"), count_text(total["overdue"])),
-            Figure(_("Postponed and open today"), count_text(put_off.count())),
+            Figure.share(_("On time"), total["on_time"], total.total()),
+            Figure.count(_("Checks due"), total.total()),
+            Figure.count(_("Still overdue"), total["overdue"]),
+            Figure.count(_("Postponed and open today"), put_off.count()),
         ],
         tables=_tables(areas, months, both),
         notes=[

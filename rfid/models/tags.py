@@ -3,11 +3,12 @@ from typing import ClassVar
 from django.db import models
 
 from accounts.models import SiteQuerySet, User
+from common.tracking import Tracked, TrackingQuerySet
 from drives.models import Drive, Machine
 from measurements.models.people import person
 
 
-class TagQuerySet(models.QuerySet["Tag"]):
+class TagQuerySet(TrackingQuerySet["Tag"]):
     def visible_to(self, user: User | None) -> "TagQuerySet":
         site_ids = None if user is None else user.site_ids()
         if site_ids is None:
@@ -15,7 +16,7 @@ class TagQuerySet(models.QuerySet["Tag"]):
         return self.filter(models.Q(drive__site__in=site_ids) | models.Q(machine__site__in=site_ids))
 
 
-class Tag(models.Model):
+class Tag(Tracked):
     """A tag on a drive or a machine. One without a revision is bound by its UID alone."""
 
     uid = models.CharField(max_length=64)

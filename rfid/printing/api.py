@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.access import user_of
+from common.api_files import FileView
 from common.pdf import pdf_response
 from drives.models import Drive, Machine
 from drives.viewsets import validated
@@ -70,12 +71,6 @@ def _job(request: Request, data: dict[str, Any]) -> tuple[list[Label], Layout]:
     labels = drive_labels(drives)
     require_room(labels, layout.stock)
     return labels, layout
-
-
-class FileView(APIView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client may accept only the file's type. Refusals are JSON all the same.
-        return super().perform_content_negotiation(request, force=True)
 
 
 class LabelsPdfView(FileView):

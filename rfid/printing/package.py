@@ -8,7 +8,6 @@ from typing import Any
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
@@ -18,6 +17,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from accounts.access import require_role
+from accounts.mail import setup as mail_setup
 from accounts.models import Role, User
 from common.csv_safety import protect_cell
 from drives.units import localised
@@ -50,8 +50,8 @@ def email_package(
     """Puts the package in the outbox, where the actor can follow it."""
     for site_id in {label.machine.site_id for label in labels}:
         require_role(actor, Role.PLANNER, site_id)
-    if not settings.MAIL_IS_SET_UP:
-        raise ValidationError(_("Mail is not set up (EMAIL_URL). Download the package and send it yourself."))
+    if not mail_setup.is_set_up():
+        raise ValidationError(_("Mail is not set up. Download the package and send it yourself."))
     try:
         validate_email(to)
     except ValidationError as error:

@@ -21,6 +21,7 @@ DRIVE_COLUMNS = [
             for name in ("tension_n", "frequency_hz")
         }
     ),
+    *fields("external_id", machine_external_id="machine.external_id"),
 ]
 
 

@@ -60,7 +60,7 @@ def check_table(checks: QuerySet[Check]) -> Table:
         *_DRIVE,
         *fields("kind", "status", "state"),
         *times("opens_at", "due_at", "closed_at"),
-        *fields("move_reason", "reading_id"),
+        *fields("move_reason", "reading_id", "work_order"),
     ]
     return Table("checks", columns, checks.select_related(*_PLACE).order_by("due_at", "pk"))
 
@@ -73,6 +73,7 @@ def alert_table(alerts: QuerySet[Alert]) -> Table:
         *people("acknowledged_by"),
         *times("resolved_at"),
         *fields("reading_id", tension_n="reading.tension_n", target_n="reading.target_n"),
+        *fields("work_order"),
     ]
     rows = alerts.select_related(*_PLACE, "reading", "acknowledged_by").order_by("raised_at", "pk")
     return Table("alerts", columns, rows)

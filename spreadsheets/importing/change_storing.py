@@ -19,8 +19,9 @@ from spreadsheets.importing.vocabulary import DRIVE_FIELDS
 _DERIVED = ("revision", "search_text", "has_set_value", "has_correction", "rules_version", "count_is_assumed")
 _INTERVALS = {name for name in POLICY_FIELDS if "tolerance" not in name}
 # A revision stands for all of a drive's inputs.
-_DRIVE_STATE = ("pk", "revision_id", "machine_id", "retired_at", "notes", *POLICY_FIELDS)
-_MACHINE_STATE = ("pk", "site_id", "name", "area", "hours_per_day", "shifts", "retired_at", "running_version")
+_DRIVE_STATE = ("pk", "revision_id", "machine_id", "retired_at", "notes", "external_id", *POLICY_FIELDS)
+_MACHINE_FIELDS = ("name", "area", "external_id", "hours_per_day")
+_MACHINE_STATE = ("pk", "site_id", *_MACHINE_FIELDS, "shifts", "retired_at", "running_version")
 _SET_STATE = ("drive_id", "pk", "fitted_at", "removed_at", "maker")
 
 
@@ -34,7 +35,7 @@ def change_machines(
     """Each as it was found, and as it shall be."""
     if not pairs:
         return
-    update([machine for _found, machine in pairs], ["name", "area", "hours_per_day", "search_text"])
+    update([machine for _found, machine in pairs], [*_MACHINE_FIELDS, "search_text"])
     _record([audit.entry(actor=actor, row=machine, before=audit.snapshot(found)) for found, machine in pairs])
     for site, area, to_area in {(new.site, old.area, new.area) for old, new in pairs if old.area != new.area}:
         follow_area(actor=actor, site_id=site.pk, area=area, to_site=site, to_area=to_area)

@@ -134,7 +134,7 @@ class DrivePlan(Plan):
         return line
 
     def _recalculate_new_drives(self, machine: Machine) -> None:
-        """Those of earlier rows, whose service factor may follow the machine's hours."""
+        """Those of earlier rows, whose service factor and search text follow their machine."""
         for drive in self._new_drives[id(machine)]:
             drive.revision_id = None  # type: ignore[assignment]
             prepare_drive(drive, actor=self.actor, at=self.now)

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from accounts.models import Site
 from drives.identifiers import fold
 from drives.models import Drive, Machine
-from drives.register import prepare_machine
+from drives.register import assign, prepare_machine
 from spreadsheets.importing.records import Record
 
 
@@ -25,8 +25,9 @@ class MachinePlan:
         self.found: dict[int, Machine] = {}
         self.changed: dict[int, Machine] = {}
         self._on_new_hours = on_new_hours
-        # By the machine's identity, since a new one has no id: the row that gave its hours.
+        # By the machine's identity, since a new one has no id: the rows that gave its hours and its number.
         self._hours_rows: dict[int, int] = {}
+        self._number_rows: dict[int, int] = {}
         self._named = defaultdict[tuple[int, str], dict[str, Machine]](dict)
         for machine in machines.values():
             if not machine.retired_at:
@@ -100,6 +101,8 @@ class MachinePlan:
             self._rely_on(machine)
         if hours is not None:
             self._set_hours(machine, hours, record.row)
+        if number := values.get("machine_external_id"):
+            self._set_number(machine, number, record.row)
         return machine
 
     def changes_for(self, former: Machine, machine: Machine, record: Record) -> dict[str, tuple[Any, Any]]:
@@ -111,6 +114,8 @@ class MachinePlan:
         found = self.found.get(machine.pk or 0)
         if found and found.hours_per_day != machine.hours_per_day and record.values.get("hours_per_day"):
             changes["hours_per_day"] = found.hours_per_day, machine.hours_per_day
+        if found and found.external_id != machine.external_id and record.values.get("machine_external_id"):
+            changes["machine_external_id"] = found.external_id, machine.external_id
         return changes
 
     def _rely_on(self, machine: Machine) -> None:
@@ -125,10 +130,22 @@ class MachinePlan:
         if first != row:
             message = _("Row %(row)d gives this machine another running time. Make them equal.")
             raise ValidationError({"hours_per_day": message % {"row": first}})
+        self._change(machine, {"hours_per_day": hours})
+
+    def _set_number(self, machine: Machine, number: str, row: int) -> None:
+        first = self._number_rows.setdefault(id(machine), row)
+        if machine.external_id == number:
+            return
+        if first != row:
+            message = _("Row %(row)d gives this machine another equipment number. Make them equal.")
+            raise ValidationError({"machine_external_id": message % {"row": first}})
+        self._change(machine, {"external_id": number})
+
+    def _change(self, machine: Machine, changes: dict[str, Any]) -> None:
         trial = copy(machine)
-        trial.hours_per_day = hours
+        assign(trial, changes)
         _check(trial)
-        machine.hours_per_day = hours
+        assign(machine, {**changes, "search_text": trial.search_text})
         if machine.pk:
             self.changed[machine.pk] = machine
         self._on_new_hours(machine)
@@ -143,6 +160,5 @@ def _check(machine: Machine) -> None:
         prepare_machine(machine)
     except ValidationError as error:
         faults = error.message_dict.items()
-        raise ValidationError(
-            {"machine" if name == "name" else name: texts for name, texts in faults}
-        ) from None
+        columns = {"name": "machine", "external_id": "machine_external_id"}
+        raise ValidationError({columns.get(name, name): texts for name, texts in faults}) from None

@@ -67,6 +67,17 @@ def _leave_out_beltless(table: Table) -> list[Row]:
 def _take_names_for_codes(table: Table) -> None:
     if table.column_of("code") or not table.column_of("belt"):
         return
+    numbers = table.column_of("external_id")
+    if numbers is None or numbers.is_chosen:
+        _choose_codes(table)
+        return
+    # In a list with no codes, the equipment numbers are the first that could serve as such.
+    meaning, numbers.meaning = numbers.meaning, None
+    _choose_codes(table)
+    numbers.meaning = numbers.meaning or meaning
+
+
+def _choose_codes(table: Table) -> None:
     machines = table.column_of("machine")
     spare = [column for column in table.columns if not column.meaning and not column.is_chosen]
     spare = [column for column in spare if not _NAMES_A_PRODUCT.search(key_of(column.header))]

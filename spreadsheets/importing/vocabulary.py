@@ -193,6 +193,7 @@ _DRIVE_HEADERS = {
     "use_guideline": ("use guideline", "richtwert verwenden"),
     "wrap_angle_deg": ("arc of contact", "umschlingungswinkel"),
     "load_class": ("", "belastung"),
+    "external_id": ("cmms id|cmms no|sap no|sap number|sap equipment", "equipmentnummer|equipment nr|sap nr"),
     "notes": ("note|comment|comments|remarks", "bemerkung|bemerkungen|notiz|notizen|kommentar"),
 }
 _LOAD_CLASSES = {"light": "leicht", "medium": "mittel", "heavy": "schwer", "very_heavy": "sehr schwer"}
@@ -203,7 +204,7 @@ _KINDS: dict[str, Kind] = {
     "CharField": "text",
     "TextField": "lines",
 }
-DRIVE_FIELDS = (*INPUT_FIELDS, *POLICY_FIELDS, "notes")
+DRIVE_FIELDS = (*INPUT_FIELDS, *POLICY_FIELDS, "notes", "external_id")
 
 
 def _drive_field(name: str) -> Field:
@@ -272,6 +273,7 @@ DRIVES = Vocabulary(
                 "einbaudatum|eingebaut|eingebaut am|montagedatum|letzter wechsel|wechseldatum",
             ),
             Field("belt_maker", _("belt maker"), "text", "belt brand|belt manufacturer", "riemenhersteller"),
+            Field("machine_external_id", _("machine's equipment number"), "text", "machine equipment no"),
         )
     ),
     required=("code",),

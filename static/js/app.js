@@ -34,6 +34,8 @@ document.addEventListener("submit", (event) => {
 // A scanned label's data is in the fragment, which no server sees: carry it through the login.
 const next = document.querySelector("input[name=next]");
 if (next?.value && location.hash && !next.value.includes("#")) next.value += location.hash;
+const signOn = document.querySelector("#sign-on");
+if (signOn && next.value) signOn.search = new URLSearchParams({ next: next.value });
 
 const zone = document.querySelector("[data-guess-zone] select[name=timezone]");
 const localZone = Intl.DateTimeFormat().resolvedOptions().timeZone;

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from PIL import Image
 
+from accounts.models import GroupRole, Identity, SecondFactor, TrustedAuthority
 from accounts.tokens import issue_token
 from drives.engineering.troubleshooting import SYMPTOMS
 from measurements.files.records import add_file
@@ -64,6 +65,12 @@ def make_rows():
             site=site, name="Zebra hook", url="http://127.0.0.1/", is_active=False
         ),
     }
+    rows["group_role"] = GroupRole.objects.create(group="Zebra crew", site=site, role="viewer")
+    rows["identity"] = Identity.objects.create(issuer="made-up", subject="1", username="zebra-newcomer")
+    rows["authority"] = TrustedAuthority.objects.create(
+        name="Zebra root", fingerprint="00", expires_at=now, pem=""
+    )
+    SecondFactor.objects.create(user=owner, secret="ZEBRA")
     rows["printer"] = Printer.objects.create(site=site, name="Zebra printer", host="localhost")
     rows["print_run"] = PrintRun.objects.create(printer=rows["printer"], owner=owner, layout={})
     rows["station"] = check_in(

@@ -8,6 +8,7 @@ from operations.authority import Authority
 from tests.hardening.rows import SECRET
 from tests.hardening.walking import ROUTES, Visitor
 from tests.plant import FAN, make_drive, make_machine, make_site, make_user
+from tests.services.processes import free_port
 
 pytestmark = pytest.mark.route_walk
 
@@ -18,6 +19,9 @@ REFUSED = {401, 403, 404}
 @pytest.fixture(autouse=True)
 def _all_is_set_up(settings, tmp_path):
     settings.MAIL_IS_SET_UP = True
+    settings.OIDC_ISSUER = (
+        f"http://127.0.0.1:{free_port()}"  # never asked: the walk stops at the move to the base address
+    )
     (authority := Authority(tmp_path, "belts.test")).prepare()
     settings.OWN_ROOT = authority.root_file
 

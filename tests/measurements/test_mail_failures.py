@@ -13,7 +13,7 @@ from common.service_urls import mail_settings, with_quoted_login
 from measurements import outbox
 from measurements.messaging.calendar import calendar_of
 from measurements.messaging.health import current_health
-from measurements.messaging.refusals import refusal_in
+from measurements.messaging.refusals import is_final
 from measurements.models import Message
 from tests.measurements.sweeping import sweep_at
 from tests.plant import START, at, measure
@@ -52,10 +52,8 @@ def message(drive, planner):
 )
 def test_only_the_address_or_the_size_fails_a_mail_for_good(answer, at_recipient, at_data):
     code, words = int(answer[:3]), answer[4:].encode()
-    assert (
-        refusal_in(smtplib.SMTPRecipientsRefused({"a@example.com": (code, words)})).is_final == at_recipient
-    )
-    assert refusal_in(smtplib.SMTPDataError(code, words)).is_final == at_data
+    assert is_final(smtplib.SMTPRecipientsRefused({"a@example.com": (code, words)})) == at_recipient
+    assert is_final(smtplib.SMTPDataError(code, words)) == at_data
 
 
 def test_a_reminder_outlasts_a_days_quota(mail, message):
@@ -93,7 +91,7 @@ def test_any_password_logs_in_and_a_wrong_one_shows(settings, message, excluded,
     server.start()
     for name, value in mail_settings(f"smtp://me@example.com:{password}@{LOOPBACK}:{port}").items():
         setattr(settings, name, value)
-    settings.MAIL_IS_SET_UP = True
+    settings.MAIL_IS_SET_UP, settings.EMAIL_BACKEND = True, "accounts.mail.backend.EmailBackend"
     sweep_at()
     server.stop()
     assert (current_health().mail, len(inbox.messages)) == (health, health == "ok")

@@ -1,6 +1,4 @@
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -11,24 +9,6 @@ from measurements.messaging.webhooks import save_webhook
 from measurements.models import Message, Webhook
 from measurements.tasks import deliver_webhooks
 from tests.plant import measure
-
-
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        self.server.calls.append((dict(self.headers), self.rfile.read(int(self.headers["Content-Length"]))))
-        self.send_response(self.server.status)
-        self.send_header("Location", "/elsewhere")
-        self.end_headers()
-
-
-@pytest.fixture
-def receiver(settings):
-    settings.WEBHOOKS_MAY_REACH_LOOPBACK = True
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.calls, server.status = [], 204
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from tests.services.installation import setup_link
 
 
 def test_a_token_issued_before_the_first_start_works(installation):
+    (installation.folder / "data").mkdir()  # blank, so that the command has to migrate
     token = installation.token()
     server = installation.serve()
     status, sites = installation.call(token, "sites/")

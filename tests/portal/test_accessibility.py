@@ -18,7 +18,7 @@ LOOKS = {
     "phone, dark": {**PHONE, "color_scheme": "dark"},
 }
 PLANT_PAGES = ["today", "drives", "drive-new", "rounds", "labels", "store", "import", "status", "account"]
-PLANT_PAGES += ["scan", "phone", "stock-take"]
+PLANT_PAGES += ["scan", "phone", "stock-take", "login-rules", "mail-server"]
 LAPTOP = {"viewport": {"width": 1280, "height": 720}}
 
 

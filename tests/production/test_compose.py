@@ -48,6 +48,21 @@ def test_only_the_proxy_is_published_and_nothing_runs_as_root(tmp_path):
             assert service["user"] in ("postgres", "redis")
 
 
+def test_every_documented_setting_reaches_the_services(tmp_path):
+    docs = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    read = set(re.findall(r'"((?:SPANWISE|EMAIL)_[A-Z_]+)"', (ROOT / "config/settings.py").read_text()))
+    # Compose decides these itself. The rest are the demo's and Django's own.
+    fixed = {"SPANWISE_BACKUP_DIR", "SPANWISE_BASE_URL", "SPANWISE_BEHIND_PROXY"}
+    names = read - fixed - {"SPANWISE_DEMO", "EMAIL_HOST_USER"}
+    assert [name for name in names if name not in docs] == []
+    make_env(tmp_path)
+    with (tmp_path / ".env").open("a") as env:
+        env.writelines(f"{name}=given\n" for name in names)
+    services = yaml.safe_load(compose_config(tmp_path).stdout)["services"]
+    for service in ("web", "worker", "beat"):
+        assert [name for name in names if services[service]["environment"].get(name) != "given"] == []
+
+
 @pytest.fixture(scope="module")
 def stack(tmp_path_factory, postgres):
     """Started in the worst order: the worker first, then two web replicas at once."""

@@ -144,6 +144,12 @@ def test_a_database_restart_mid_send_loses_nothing(plant, postgres):
         wait_until(lambda: plant.received("restart").total() > delivered, "a mail that cannot be recorded")
     finally:
         postgres.start()
+    wait_until(lambda: plant.count("restart", "sent") == plant.received("restart").total(), "the records")
+    # A sender that lost the database between its claim and its mail would hold that mail for two minutes.
+    plant.stack.query(
+        "UPDATE measurements_message SET next_attempt_at = now() + interval '10 s'"
+        " WHERE claim IS NOT NULL RETURNING id"
+    )
     assert plant.await_delivery("restart") == once_each("restart")
     assert plant.stack.call(plant.token, "sites/")[0] == 200
 

@@ -31,3 +31,18 @@ def fetch(port, path, *, trust=None, host=HOST, body=None, headers=None, source=
         response = client.getresponse()
         response.text = response.read().decode()
         return response
+
+
+class PlantAuthority:
+    """An authority made by OpenSSL, and a server's context with its certificate for loopback."""
+
+    def __init__(self, folder):
+        self.root, root_key = make_certificate(folder, "root")
+        chain, key = folder / "issued.pem", folder / "issued-key.pem"
+        request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=Server"
+        command = request.split()
+        command += ["-CA", self.root, "-CAkey", root_key, "-out", chain, "-keyout", key]
+        command += ["-addext", f"subjectAltName=IP:{LOOPBACK}", "-addext", "basicConstraints=CA:FALSE"]
+        subprocess.run([require("openssl"), *command], capture_output=True, check=True)
+        self.server = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        self.server.load_cert_chain(chain, key)

@@ -45,12 +45,16 @@ class Installation:
         """Moves to a new, migrated database on that server."""
         self.env["DATABASE_URL"] = migrated_database(postgres)
 
-    def serve(self, *arguments):
+    def skip_first_migration(self):
+        """Copying takes no time; migrating for every test takes seconds."""
         data = Path(self.env["SPANWISE_DATA"])
-        if not (data.exists() or "DATABASE_URL" in self.env or "--demo" in arguments):
-            # Copying takes no time; migrating for every test takes seconds.
+        if not (data.exists() or "DATABASE_URL" in self.env):
             data.mkdir(mode=0o700, parents=True)
             shutil.copy(_migrated_sqlite(), data)
+
+    def serve(self, *arguments):
+        if "--demo" not in arguments:
+            self.skip_first_migration()
         server = self.start("manage.py", "serve", "--port", self.port, *arguments)
         server.wait_until(lambda: "is running at" in server.output, "the server", timeout=180)
         return server
@@ -62,6 +66,7 @@ class Installation:
         return result.stdout
 
     def token(self, user="admin", role="admin"):
+        self.skip_first_migration()
         result = self.run("issue_token", user, "--role", role, "--email", f"{user}@example.com")
         assert result.returncode == 0, result.stderr
         return result.stdout.splitlines()[-1]

@@ -11,7 +11,9 @@ from tests.services.processes import LOOPBACK, free_port
 
 
 class SmtpServer:
-    def __init__(self):
+    def __init__(self, **options):
+        """`options` are those of aiosmtpd's controller."""
+        self.options = options
         self.port = free_port()
         self.url = f"smtp://{LOOPBACK}:{self.port}"
         self.messages = []
@@ -25,7 +27,12 @@ class SmtpServer:
         if self._controller is None:
             # A controller closes its event loop when it stops, so each start needs a new one.
             controller = Controller(
-                self, hostname=LOOPBACK, port=self.port, server_hostname="localhost", ready_timeout=60
+                self,
+                hostname=LOOPBACK,
+                port=self.port,
+                server_hostname="localhost",
+                ready_timeout=60,
+                **self.options,
             )
             controller.start()
             self._controller = controller

@@ -6,7 +6,7 @@ from django.core.management import CommandError
 
 from accounts.models import Role, User, namesakes
 from accounts.people import save_user
-from accounts.tokens import issue_token
+from accounts.tokens import MOST_DAYS, issue_token
 from common.database import DatabaseCommand
 
 
@@ -19,8 +19,14 @@ class Command(DatabaseCommand):
             "--role", choices=Role.values, help="on every site; a new user's default is planner"
         )
         parser.add_argument("--email")
+        parser.add_argument(
+            "--days", type=int, help="after which the token expires; by default it never does"
+        )
+        parser.add_argument("--read-only", action="store_true")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if options["days"] is not None and not 1 <= options["days"] <= MOST_DAYS:
+            raise CommandError(f"--days must be from 1 to {MOST_DAYS}.")
         user = next(iter(namesakes(options["user"])), None)
         changes = {} if user else {"username": options["user"], "global_role": Role.PLANNER}
         if options["role"]:
@@ -33,4 +39,5 @@ class Command(DatabaseCommand):
             raise CommandError(" ".join(error.messages)) from error
         if not user.is_active:
             raise CommandError(f"{user.username} is deactivated, so a token would not work.")
-        self.stdout.write(issue_token(actor=None, user=user, name="issue_token"))
+        limits = {"days": options["days"], "read_only": options["read_only"]}
+        self.stdout.write(issue_token(actor=None, user=user, name="issue_token", **limits))

@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.urls import reverse
 
+from accounts.mail import setup as mail_setup
 from accounts.people import admins_who_can_log_in
 from accounts.tokens import issue_setup_secret
 from common import database, folders
@@ -126,8 +127,10 @@ class Command(BaseCommand):
             ]
         if doubt := why_phones_may_fail():
             lines.append(f"Labels will carry {settings.BASE_URL}. {doubt} See docs/phones.md.")
-        if not settings.MAIL_IS_SET_UP:
-            lines.append("Mail is not set up (EMAIL_URL). Reminders and alerts stay readable in the portal.")
+        if not mail_setup.is_set_up():
+            lines.append(
+                "Mail is not set up (under Status, or by EMAIL_URL), so reminders stay in the portal."
+            )
         lines += [f"Data folder: {settings.DATA_DIR}", f"Spanwise is running at {settings.BASE_URL}/"]
         if not admins_who_can_log_in().exists():
             link = absolute_url(reverse("setup", args=[issue_setup_secret()]))

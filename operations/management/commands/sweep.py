@@ -1,11 +1,10 @@
 from typing import Any
 
-from django.conf import settings
-
+from accounts.mail import setup as mail_setup
 from common.database import DatabaseCommand
 from measurements.models import Message, MessageStatus
 from measurements.tasks import catch_up, deliver_webhooks, sweep
-from operations.tasks import back_up_daily
+from operations.tasks import back_up_daily, tidy_up
 from rfid.tasks import print_labels
 
 
@@ -15,6 +14,7 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         catch_up(seconds=None)
         back_up_daily()
+        tidy_up()
         print_labels()
         done = sweep(seconds=None)
         done["sent"] += deliver_webhooks(seconds=None)
@@ -22,7 +22,7 @@ class Command(DatabaseCommand):
         self.stdout.write(
             f"Checks announced: {done['checks']}. Sent: {done['sent']}. Waiting: {waiting.count()}."
         )
-        if not settings.MAIL_IS_SET_UP:
-            self.stdout.write("Mail is not set up: set EMAIL_URL.")
+        if not mail_setup.is_set_up():
+            self.stdout.write("Mail is not set up: do it under Status, or set EMAIL_URL.")
         elif stuck := waiting.exclude(last_error="").first():
             self.stderr.write(f"Sending failed and will be tried again: {stuck.last_error}")

@@ -18,7 +18,7 @@ function searchKeys(text) {
 }
 
 function holdsWords(drive, words) {
-  const text = [drive.code, drive.machine, drive.area, drive.belts, drive.belt_text ?? ""].flatMap(searchKeys).join(" ");
+  const text = [drive.code, drive.machine, drive.area, drive.belts, drive.belt_text ?? "", drive.equipment ?? ""].flatMap(searchKeys).join(" ");
   return words.split(" ").every((word) => searchKeys(word).some((key) => text.includes(key)));
 }
 

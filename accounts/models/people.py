@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from functools import cache, cached_property
-from typing import Any, ClassVar, NoReturn, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 from unicodedata import normalize
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.policy import DEFAULT_POLICY, PolicyOverrides
+from common.tracking import Tracked, TrackingQuerySet
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -35,12 +36,14 @@ class Units(models.TextChoices):
 
 
 class User(AbstractUser):
-    AUDIT_OMITS: ClassVar = ("last_login", "date_joined")
+    AUDIT_OMITS: ClassVar = ("last_login", "date_joined", "provider_login_at")
 
     # Empty until the first login, which takes it from the browser. Mails need it without a browser.
     language = models.CharField(_("language"), max_length=8, blank=True)
     units = models.CharField(_("units"), max_length=6, choices=Units, default=Units.METRIC)
     global_role = models.CharField(_("role on every site"), max_length=12, choices=Role, blank=True)
+    # Here and not on the identity, so that a request sees without a query whether its access has lapsed.
+    provider_login_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     class Meta:
         constraints = [
@@ -94,7 +97,7 @@ def namesakes(username: str) -> list[User]:
     return sorted(found, key=lambda user: user.username != username)
 
 
-class SiteQuerySet(models.QuerySet[Row]):
+class SiteQuerySet(TrackingQuerySet[Row]):
     """For every model that belongs to a site. The model's SITE_PATH leads to the site's id."""
 
     def visible_to(self, user: User | None, least: str = Role.VIEWER) -> Self:
@@ -121,7 +124,7 @@ def validate_escalation_hours(hours: float) -> None:
         raise ValidationError(_("Enter a number from 0.1 to 720."))
 
 
-class Site(PolicyOverrides):
+class Site(PolicyOverrides, Tracked):
     SITE_PATH: ClassVar = "pk"
 
     name = models.CharField(_("name"), max_length=100, unique=True)
@@ -168,106 +171,3 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.site}: {self.get_role_display()}"
-
-
-class ApiToken(models.Model):
-    """Only a digest is kept: a stolen database opens no API."""
-
-    AUDIT_OMITS: ClassVar = ("user", "hint", "last_used_at")
-
-    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
-    name = models.CharField(max_length=100)
-    digest = models.CharField(max_length=64, unique=True)
-    hint = models.CharField(max_length=12)
-    created_at = models.DateTimeField(auto_now_add=True)
-    last_used_at = models.DateTimeField(null=True)
-
-    def __str__(self) -> str:
-        return self.name
-
-
-class SetupLink(models.Model):
-    """Lets whoever started the server create the first admin, once."""
-
-    digest = models.CharField(max_length=64, unique=True)
-
-    def __str__(self) -> str:
-        return self.digest[:8]
-
-
-class AuditAction(models.TextChoices):
-    CREATED = "created", _("Created")
-    CHANGED = "changed", _("Changed")
-    RETIRED = "retired", _("Retired")
-    RESTORED = "restored", _("Brought back")
-    REMOVED = "removed", _("Removed")
-
-
-# Kinds of audit entry that planners do not see.
-ADMIN_KINDS = ("user", "membership", "apitoken", "webhook")
-_APPEND_ONLY = "The audit trail is only ever added to."
-
-
-class AuditQuerySet(models.QuerySet["AuditEntry"]):
-    def visible_to(self, user: User | None) -> Self:
-        """Planners see their sites. Admins also see roles there, and the accounts that they may manage."""
-        if user is None or (administered := user.site_ids(Role.ADMIN)) is None:
-            return self.all()
-        planned = user.site_ids(Role.PLANNER)
-        on_site = (
-            models.Q(site__isnull=False)
-            if planned is None
-            else models.Q(site__in=planned) | models.Q(former_site__in=planned)
-        )
-        manageable = User.objects.filter(global_role="", memberships__site__in=administered).exclude(
-            pk__in=Membership.objects.exclude(site__in=administered).values("user_id")
-        )
-        return self.filter(
-            (on_site & ~models.Q(kind__in=ADMIN_KINDS))
-            | models.Q(site__in=administered)
-            | models.Q(site=None, account__in=manageable)
-        )
-
-    def update(self, **values: Any) -> NoReturn:
-        raise TypeError(_APPEND_ONLY)
-
-    def delete(self) -> NoReturn:
-        raise TypeError(_APPEND_ONLY)
-
-
-class AuditEntry(models.Model):
-    """One change to one row, written by `accounts.audit`. Names are as they were at the time."""
-
-    at = models.DateTimeField(db_index=True)
-    # Empty for the command line.
-    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    actor_name = models.TextField(blank=True)
-    action = models.CharField(max_length=12, choices=AuditAction)
-    # The model's name in lower case.
-    kind = models.CharField(max_length=40)
-    row_id = models.CharField(max_length=40)
-    name = models.TextField()
-    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
-    # The site that the row left, whose planners should see where it went.
-    former_site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
-    # No foreign key: drives are an app above this one.
-    drive_id = models.IntegerField(null=True, db_index=True)
-    account = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    # Each changed field's name, with [from, to].
-    changes = models.JSONField()
-
-    objects = AuditQuerySet.as_manager()
-
-    class Meta:
-        indexes = [models.Index(fields=["kind", "row_id"])]
-
-    def __str__(self) -> str:
-        return f"{self.name}: {self.get_action_display()}"
-
-    def save(self, **options: Any) -> None:
-        if not self._state.adding:
-            raise TypeError(_APPEND_ONLY)
-        super().save(**options)
-
-    def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
-        raise TypeError(_APPEND_ONLY)

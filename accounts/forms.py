@@ -57,6 +57,11 @@ class LoginForm(auth_forms.AuthenticationForm):
         "invalid_login": _("The username or the password is wrong.")
     }
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # A phone's keyboard would cover the button that most people want.
+        self.fields["username"].widget.attrs["autofocus"] = not settings.OIDC_ISSUER
+
     def clean_username(self) -> str:
         """Phones capitalise the first letter."""
         typed: str = self.cleaned_data["username"]

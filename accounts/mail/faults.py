@@ -12,9 +12,7 @@ from common.connection_faults import plain_words, without
 def explain(error: Exception, backend: Any) -> str:
     answer = _answer_in(error)
     advice = _advice(error, answer)
-    if not advice and isinstance(error, OSError):
-        advice = plain_words(error, getattr(backend, "host", ""))
-    text = f"{advice} ({answer})" if advice else answer
+    text = f"{advice} ({answer})" if advice else plain_words(error, getattr(backend, "host", "")) or answer
     return without(getattr(backend, "password", None) or "", text)
 
 

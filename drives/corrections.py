@@ -66,7 +66,8 @@ def refresh(drive: Drive) -> None:
     revision.set_values = values | {"warnings": warnings + [_WAITING] * drive.has_correction}
     revision.same_label_as = same_label_as(revision)
     revision.save(update_fields=["set_values", "same_label_as"])
-    drive.save(update_fields=["rules_version", "has_correction"])
+    drive.family = values["family"]
+    drive.save(update_fields=["rules_version", "has_correction", "family"])
 
 
 def _with(revision: Revision, set_values: dict[str, Any]) -> Revision:

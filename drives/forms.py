@@ -14,6 +14,9 @@ from drives.fields import QuantityField, fields_for
 from drives.models import INPUT_FIELDS, Drive, Machine
 
 _HELP = {
+    "horizon_days": _("An open check that is due later may be done early."),
+    "electricity_price": _("For the report Drives worth improving."),
+    "currency": _("Such as EUR or USD."),
     "external_id": _("In your main maintenance system, if it has one there."),
     "belt": _("As printed on it: SPB 4000, B75, 5VX1000, 4-8V 3750, 1200-8M-30, 6 PJ 1600."),
     "rib_count": _("Only for a set of kraftbands with different numbers of ribs."),
@@ -159,17 +162,23 @@ class SiteForm(EditForm):
     sections = (
         (_("Site"), ("name", "timezone"), False),
         (_POLICY_TITLE, POLICY_FIELDS, False),
-        (_("Reminders"), ("escalate_after_h",), False),
+        (_("Reminders"), ("escalate_after_h", "horizon_days"), False),
+        (_("Energy"), ("electricity_price", "currency"), False),
     )
 
     def __init__(self, *args: Any, site: Site | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= _policy_fields(Site, DEFAULT_POLICY) | _with_help(
-            fields_for(Site, ("escalate_after_h",))
+            fields_for(Site, ("escalate_after_h", "horizon_days", "electricity_price", "currency"))
         )
+        self.fields["horizon_days"].required = False
         if site:
             self.initial |= {name: getattr(site, name) for name in self.fields}
             self.remember_opening()
+
+    def clean_horizon_days(self) -> int:
+        days: int | None = self.cleaned_data["horizon_days"]
+        return Site().horizon_days if days is None else days
 
 
 class RigForm(Form):

@@ -100,6 +100,8 @@ class Drive(PolicyOverrides, Tracked):
     revision = models.ForeignKey("Revision", models.DO_NOTHING, related_name="+", editable=False)
     # The revision's, repeated so that lists can count and filter without decoding set values.
     has_set_value = models.BooleanField(default=True, editable=False)
+    designation = models.TextField(default="", editable=False)
+    family = models.CharField(max_length=40, default="", editable=False)
     # Which rules last looked at the set values, and whether they would change the label's data.
     rules_version = models.PositiveSmallIntegerField(default=1, editable=False, db_index=True)
     has_correction = models.BooleanField(default=False, editable=False)
@@ -143,6 +145,15 @@ class Drive(PolicyOverrides, Tracked):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["code_key", "site"], name="one_code_per_site")]
+        # The rows are wide. These answer the store's and the work lists' counts without a look at them.
+        indexes = [
+            models.Index(
+                fields=["site", "designation", "family", "belt_count"],
+                condition=models.Q(retired_at=None),
+                name="belts_in_use",
+            ),
+            models.Index(fields=["id", "site", "machine"], name="drive_places"),
+        ]
 
     def __str__(self) -> str:
         return self.code

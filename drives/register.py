@@ -61,7 +61,9 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime, anew: bool 
         with as_field_error():
             drive.belt, drive.belt_count = separate_count(drive.belt, drive.belt_count)
     drive.count_is_assumed &= drive.belt_count == 1
-    drive.clean_fields(exclude=["id", "machine", "site", "revision", "code_key", "search_text"])
+    drive.clean_fields(
+        exclude=["id", "machine", "site", "revision", "code_key", "search_text", "designation", "family"]
+    )
     drive.clean()
     if drive.machine.retired_at and not drive.retired_at:
         raise ValidationError({"machine": _("This machine is retired.")})
@@ -69,6 +71,7 @@ def prepare_drive(drive: Drive, *, actor: User | None, at: datetime, anew: bool 
     if revision:
         drive.revision = revision
     drive.has_set_value = drive.revision.has_set_value
+    drive.designation, drive.family = (drive.revision.set_values[name] for name in ("belt", "family"))
     drive.code_key = fold(drive.code)
     names = drive.code, drive.machine.name, drive.machine.area, drive.revision.set_values["belt"], drive.belt
     drive.search_text = search_text(*names, *filter(None, (drive.external_id, drive.machine.external_id)))

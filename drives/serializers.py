@@ -105,7 +105,12 @@ class RetirableSerializer(Careful, serializers.ModelSerializer):
 class SiteSerializer(RetirableSerializer):
     class Meta:
         model = Site
-        fields = ["id", "name", "timezone", "escalate_after_h", *POLICY_FIELDS, "retired", "retired_at"]
+        fields = [
+            *("id", "name", "timezone", "escalate_after_h", "horizon_days", "electricity_price", "currency"),
+            *POLICY_FIELDS,
+            "retired",
+            "retired_at",
+        ]
         read_only_fields = ["retired_at"]
 
 

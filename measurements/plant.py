@@ -44,7 +44,7 @@ def save_site(*, actor: User | None, site: Site | None, changes: Mapping[str, An
     entry = audit.record(actor=actor, row=site, before=before)
     if site.retired_at and site.machines.filter(retired_at=None).exists():
         raise ValidationError({"retired": _("Retire or move this site's machines first.")})
-    if entry and set(entry.changes) - {"name", "retired_at", "escalate_after_h"}:
+    if entry and set(entry.changes) & {"timezone", *POLICY_FIELDS}:
         _require_policy_to_fit(site)
         in_service = site.drives.filter(retired_at=None).order_by("pk")
         follow_now_or_later(list(in_service.values_list("pk", flat=True)), actor=actor)

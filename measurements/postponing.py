@@ -22,14 +22,18 @@ WINDOW_BROUGHT_FORWARD = timedelta(days=14)
 @transaction.atomic
 def postpone_check(*, actor: User | None, check: Check, due_at: datetime, reason: str) -> Check:
     drive, check = _locked(actor, Role.TECHNICIAN, check)
-    now = timezone.now()
-    if due_at <= max(check.due_at, now):
+    require_postponable(check, due_at)
+    return _move(actor, drive, check, due_at=due_at, reason=reason)
+
+
+def require_postponable(check: Check, due_at: datetime) -> None:
+    earliest = max(check.due_at, timezone.now())
+    if due_at <= earliest:
         raise ValidationError(
             {"due_at": _("Choose a time that is in the future and later than the present one.")}
         )
-    if due_at > max(check.due_at, now) + LONGEST_POSTPONEMENT:
+    if due_at > earliest + LONGEST_POSTPONEMENT:
         raise ValidationError({"due_at": _("A check can be postponed by a year at most.")})
-    return _move(actor, drive, check, due_at=due_at, reason=reason)
 
 
 @transaction.atomic

@@ -1,8 +1,10 @@
 from celery import shared_task
 
 from accounts import sessions
+from measurements.bulk import changes as bulk_changes
 from measurements.files.records import purge_removed_files
 from operations.backup import daily
+from rfid.printing import files as label_files
 
 
 @shared_task
@@ -14,3 +16,5 @@ def back_up_daily() -> None:
 def tidy_up() -> None:
     sessions.forget_expired()
     purge_removed_files()
+    bulk_changes.forget_old()
+    label_files.forget_old()

@@ -1,10 +1,22 @@
 from django.urls import path
 
-from portal.views import calculator, corrections, drive, editing, forecasts, health, lists, survey, today
+from portal.views import (
+    calculator,
+    corrections,
+    drive,
+    editing,
+    first_steps,
+    forecasts,
+    health,
+    lists,
+    survey,
+    today,
+)
 
 urlpatterns = [
     path("", today.today, name="today"),
     path("healthz", health.healthz, name="healthz"),
+    path("first-steps/hide/", first_steps.hide, name="first-steps-hide"),
     path("menu/", lists.menu, name="menu"),
     path("survey/", survey.survey_progress, name="survey"),
     path("corrections/", corrections.corrections, name="corrections"),
@@ -20,6 +32,7 @@ urlpatterns = [
     path("drives/new/", editing.drive_edit, name="drive-new"),
     path("drives/<int:pk>/", drive.drive_page, name="drive"),
     path("drives/<int:pk>/edit/", editing.drive_edit, name="drive-edit"),
+    path("drives/<int:pk>/copy/", editing.drive_copy, name="drive-copy"),
     path("drives/<int:pk>/retire/", editing.drive_retire, name="drive-retire"),
     path("machines/", lists.machine_list, name="machines"),
     path("machines/new/", editing.machine_edit, name="machine-new"),

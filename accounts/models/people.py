@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -42,6 +43,7 @@ class User(AbstractUser):
     language = models.CharField(_("language"), max_length=8, blank=True)
     units = models.CharField(_("units"), max_length=6, choices=Units, default=Units.METRIC)
     global_role = models.CharField(_("role on every site"), max_length=12, choices=Role, blank=True)
+    hides_first_steps = models.BooleanField(default=False, db_default=False, editable=False)
     # Here and not on the identity, so that a request sees without a query whether its access has lapsed.
     provider_login_at = models.DateTimeField(null=True, blank=True, editable=False)
 
@@ -132,6 +134,19 @@ class Site(PolicyOverrides, Tracked):
     escalate_after_h = models.FloatField(
         _("escalate to planners after"), default=8, validators=[validate_escalation_hours]
     )
+    horizon_days = models.PositiveSmallIntegerField(
+        _("days ahead that count as due"),
+        default=14,
+        db_default=14,
+        validators=[MinValueValidator(1), MaxValueValidator(366)],
+    )
+    electricity_price = models.FloatField(
+        _("electricity price per kWh"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(100_000)],
+    )
+    currency = models.CharField(_("currency"), max_length=3, blank=True, default="", db_default="")
     keeps_sounds = models.BooleanField(_("keep the sound of plucks"), default=False, db_default=False)
     retired_at = models.DateTimeField(null=True, blank=True)
 

@@ -5,14 +5,14 @@ import os
 import platform
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
 from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 
-from benchmarks.scale import report
+from benchmarks.scale import crowd, report
 from benchmarks.scale.memory import peak_mib
 from benchmarks.scale.served import Plant
 from benchmarks.scale.work import OTHERS, TARGETED, Work
@@ -21,6 +21,8 @@ from tests.services.processes import LOOPBACK, free_port
 
 
 def start_plants(stack: ExitStack, sizes: Sequence[int]) -> list[Plant]:
+    """One of each size on PostgreSQL, and last the smallest on SQLite."""
+
     def folder() -> Path:
         return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="spanwise-benchmark-")))
 
@@ -37,7 +39,30 @@ def start_plants(stack: ExitStack, sizes: Sequence[int]) -> list[Plant]:
         stack.callback(plant.installation.stop)
         plant.grow_and_serve(size)
         plants.append(plant)
-    return plants
+    progress(f"Copying {sizes[0]:,} drives to SQLite")
+    copy = Plant(folder(), database_url="", smtp_port=smtp.port)
+    stack.callback(copy.installation.stop)
+    copy.copy_and_serve(plants[0])
+    return [*plants, copy]
+
+
+def crowds(plants: Mapping[str, Plant], *, seconds: float) -> str:
+    rows = []
+    for database, plant in plants.items():
+        for workers in (1, 2):
+            plant.serve(workers)
+            found = crowd.visit_all_at_once(plant, seconds=seconds)
+            rate, slowest = f"{found.visits_per_second:.1f}", f"{found.slowest_of_twenty_s:.1f}"
+            rows.append([database, workers, rate, found.errors, slowest, f"{found.busy_pct:.0f}"])
+    head = [
+        "Database",
+        "Server processes",
+        "Visits a second",
+        "Errors",
+        "95 % of visits within, s",
+        "Cores busy, %",
+    ]
+    return report.table(head, rows)
 
 
 def time_requests(plants: Sequence[Plant], works: Sequence[Work], *, warm_up: int, turns: int) -> None:
@@ -61,14 +86,17 @@ def main() -> None:
     sizes, turns = ((1000, 10_000), 20) if quick else ((10_000, 100_000), 100)
     with ExitStack() as stack:
         progress("Making up the plant")
-        plants = start_plants(stack, sizes)
+        *plants, sqlite = start_plants(stack, sizes)
         progress("Timing the sweep and the requests")
         sweep = [plant.job("idle_sweep_ms", 5 * turns) for plant in plants]
-        time_requests(plants, TARGETED, warm_up=16, turns=turns)
+        time_requests([*plants, sqlite], TARGETED, warm_up=16, turns=turns)
         memory = {"after the requests with a target": [peak_mib(plant.server.pid) for plant in plants]}
-        time_requests(plants, OTHERS, warm_up=1, turns=7)
+        time_requests([*plants, sqlite], OTHERS, warm_up=1, turns=7)
         memory["after all requests"] = [peak_mib(plant.server.pid) for plant in plants]
-        progress("Exporting and importing")
+        progress(f"{crowd.TECHNICIANS} technicians at once")
+        crowded = crowds({"PostgreSQL": plants[0], "SQLite": sqlite}, seconds=turns / 5)
+        progress("Printing, exporting and importing")
+        labels = {count: plants[0].job("label_seconds", count) for count in (300, min(2000, sizes[0]))}
         export = [plant.job("export_mib") for plant in plants]
         bare, imported = [], []
         for plant, size in zip(plants, sizes, strict=True):
@@ -85,6 +113,12 @@ def main() -> None:
     )
     print(report.requests(plants, names))
     print(report.jobs(names, sweep=sweep, bare=bare, imported=imported, export=export, worker=memory))
+    print(report.on_sqlite(sqlite, names[0]))
+    print(crowded)
+    rows = (
+        [f"{count:,}", f"{seconds:.1f}", f"{1000 * seconds / count:.1f}"] for count, seconds in labels.items()
+    )
+    print(report.table(["Labels", "Seconds", "ms each"], rows))
 
 
 if __name__ == "__main__":

@@ -26,6 +26,9 @@ from drives.models import Drive
 from measurements import tasks
 from measurements.models import Alert, Check, CheckStatus, Reading
 from rfid.labels import uri_of
+from rfid.printing.content import drive_labels
+from rfid.printing.formats import layout_for
+from rfid.printing.pdf import labels_pdf
 
 SAMPLED_DRIVES = 1000
 
@@ -35,10 +38,18 @@ def create_seed() -> None:
     seed.create()
 
 
-def grow(drives: int) -> dict[str, Any]:
-    """Returns what the plant holds, and what a client needs to use it."""
-    FloorRow.objects.bulk_create(map(FloorRow.numbered, range(drives)), batch_size=1000)
+def add_floor(rows: int) -> None:
+    call_command("migrate", run_syncdb=True, verbosity=0)
+    FloorRow.objects.bulk_create(map(FloorRow.numbered, range(rows)), batch_size=1000)
+
+
+def grow(drives: int) -> None:
+    add_floor(drives)
     growth.multiply(drives // seed.DRIVES)
+
+
+def describe() -> dict[str, Any]:
+    """What the plant holds, and what a client needs to use it."""
     planner, browser, now = User.objects.get(username="planner"), Client(), timezone.now()
     browser.force_login(planner, "django.contrib.auth.backends.ModelBackend")
     waiting = Check.objects.filter(status=CheckStatus.OPEN)
@@ -47,7 +58,7 @@ def grow(drives: int) -> dict[str, Any]:
         "drives": Drive.objects,
         "readings": Reading.objects,
         "checks": Check.objects,
-        "due": due,
+        "window open": due,
         "overdue": waiting.filter(due_at__lt=now),
         "in alert": Alert.objects.filter(resolved_at=None),
     }
@@ -121,6 +132,12 @@ def import_rate(rows: int) -> float:
     if Check.objects.count() - before < rows:
         raise RuntimeError("The import did not give each drive a check.")
     return rows / seconds
+
+
+def label_seconds(count: int) -> float:
+    """From the query to the PDF's last byte, fonts included."""
+    drives = Drive.objects.filter(pk__in=list(Drive.objects.values_list("pk", flat=True)[:count]))
+    return _seconds(lambda: labels_pdf(drive_labels(drives), layout_for(stock="a4-21")))
 
 
 def database_version() -> str:

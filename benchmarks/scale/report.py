@@ -41,16 +41,29 @@ def requests(plants: Sequence[Plant], sizes: Sequence[str]) -> str:
             growth,
         ]
 
+    def other(work: Work) -> list[object]:
+        small, large = times(work)
+        growth = against(large / small, work.most_growth, 2)
+        return [work.name, f"{small:.0f}", f"{large:.0f}", growth, work.most_growth or "", queries(work)]
+
     small, large = (f"ms at {size}" for size in sizes)
-    others = ([work.name, *(f"{ms:.0f}" for ms in times(work)), queries(work)] for work in OTHERS)
     return "\n".join(
         [
             table(
                 ["Request", small, "× floor", "Target", "Queries", large, "Growth"], map(targeted, TARGETED)
             ),
-            table(["Request without a target", small, large, "Queries"], others),
+            table(["Request", small, large, "Growth", "Target", "Queries"], map(other, OTHERS)),
         ]
     )
+
+
+def on_sqlite(plant: Plant, size: str) -> str:
+    def row(work: Work) -> list[object]:
+        ms = median(plant.times_ms[work.name])
+        floors = work.floor and against(ms / median(plant.times_ms[work.floor.name]), work.most_floors)
+        return [work.name, f"{ms:.1f}", floors or ""]
+
+    return table(["On SQLite", f"ms at {size}", "× floor"], map(row, (*TARGETED, *OTHERS)))
 
 
 def jobs(

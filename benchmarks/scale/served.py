@@ -4,17 +4,18 @@ import json
 import shutil
 import time
 from collections import defaultdict
-from http.client import HTTPConnection
+from http.client import HTTPConnection, HTTPResponse
 from pathlib import Path
 from typing import Any
 
-from benchmarks.scale.work import Work
+from benchmarks.scale.work import Call, Work
 from tests.services.installation import Installation
 from tests.services.processes import LOOPBACK
 
 
 class Plant:
     def __init__(self, folder: Path, *, database_url: str, smtp_port: int) -> None:
+        """With an empty `database_url`, it is on SQLite."""
         self.installation = Installation(folder)
         inherited = self.installation.env.items()
         self.installation.env = {
@@ -37,8 +38,21 @@ class Plant:
         return json.loads(self.installation.python(code))
 
     def grow_and_serve(self, drives: int) -> None:
-        self.facts = self.job("grow", drives)
-        self.server = self.installation.serve()
+        self.job("grow", drives)
+        self.serve()
+
+    def copy_and_serve(self, original: "Plant") -> None:
+        """Through a backup, which is the way from one kind of database to the other."""
+        backup = self.installation.folder / "plant.zip"
+        original.installation.run("backup", backup).check_returncode()
+        self.installation.run("restore", backup).check_returncode()
+        self.job("add_floor", original.facts["counts"]["drives"])
+        self.serve()
+
+    def serve(self, workers: int = 1) -> None:
+        self.installation.stop()
+        self.facts = self.job("describe")
+        self.server = self.installation.serve("--workers", workers)
         self._connection = HTTPConnection(LOOPBACK, self.installation.port, timeout=120)
 
     def reconnect(self) -> None:
@@ -48,19 +62,28 @@ class Plant:
     def request(self, work: Work, turn: int, *, is_timed: bool) -> None:
         """One that is not timed has its queries counted instead."""
         call = work.call(self.facts[work.drives][turn])
+        if work.empties_cache:
+            shutil.rmtree(self.installation.folder / "data" / "cache", ignore_errors=True)
+        elapsed_ms, response = self.send(self._connection, call, counts_queries=not is_timed)
+        if is_timed:
+            self.times_ms[work.name].append(elapsed_ms)
+        else:
+            self.queries[work.name] = int(response.headers["X-Queries"])
+
+    def send(
+        self, link: HTTPConnection, call: Call, *, counts_queries: bool = False
+    ) -> tuple[float, HTTPResponse]:
         headers = {"Content-Type": "application/json"}
         if call.path.startswith("/api/"):
             headers["Authorization"] = f"Bearer {self.facts['token']}"
         else:
             headers["Cookie"] = self.facts["cookie"]
-        if not is_timed:
+        if counts_queries:
             headers["X-Count-Queries"] = "1"
-        if work.empties_cache:
-            shutil.rmtree(self.installation.folder / "data" / "cache", ignore_errors=True)
         body = json.dumps(call.body).encode() if call.body else None
         start = time.perf_counter()
-        self._connection.request("POST" if body else "GET", call.path, body, headers)
-        response = self._connection.getresponse()
+        link.request("POST" if body else "GET", call.path, body, headers)
+        response = link.getresponse()
         content = response.read()
         elapsed_ms = 1000 * (time.perf_counter() - start)
         answer = response.headers.get("Location") or content.decode()
@@ -68,7 +91,4 @@ class Plant:
             raise RuntimeError(
                 f"{call.path} answered {response.status}: {answer[:300]}\n{self.server.output}"
             )
-        if is_timed:
-            self.times_ms[work.name].append(elapsed_ms)
-        else:
-            self.queries[work.name] = int(response.headers["X-Queries"])
+        return elapsed_ms, response

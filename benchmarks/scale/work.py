@@ -26,6 +26,7 @@ class Work:
     most_queries: int | None = None
     drives: str = "any"
     empties_cache: bool = False
+    most_growth: float | None = None
 
 
 def _reading(drive: Drive, share: float, verdict: str) -> Call:
@@ -59,28 +60,31 @@ TARGETED = (
         5,
     ),
     # Each due drive is first found too low, and then found good.
-    Work("Reading that raises an alert", lambda drive: _reading(drive, 0.7, "low"), READ, 4, drives="due"),
-    Work("Reading that ends check and alert", lambda drive: _reading(drive, 1, "ok"), READ, 4, drives="due"),
+    Work("Reading that raises an alert", lambda drive: _reading(drive, 0.7, "low"), READ, 3, drives="due"),
+    Work("Reading that ends check and alert", lambda drive: _reading(drive, 1, "ok"), READ, 3, drives="due"),
     Work("List of 50 drives", _page("/api/v1/drives/", "set_values"), LIST, 2.5),
-    Work("Drive page", lambda drive: Call(f"/drives/{drive['id']}/", 'id="reading"'), READ, 5, 12),
-    Work("Today's work", _page("/", "By area"), READ, 5, 12),
-    Work("Search: a code", lambda drive: _search("/search/", drive["code"], f"/{drive['id']}/"), READ, 5, 12),
+    Work("Drive page", lambda drive: Call(f"/drives/{drive['id']}/", 'id="reading"'), READ, 4, 14),
+    Work("Today's work", _page("/", "By area"), READ, 4, 14),
+    Work("Search: a code", lambda drive: _search("/search/", drive["code"], f"/{drive['id']}/"), READ, 4, 14),
     Work(
         "Search: a machine's name",
         lambda drive: _search("/drives/", drive["machine"], "<tbody>"),
         READ,
-        5,
-        12,
+        4,
+        14,
     ),
-    Work("Search: a common word", lambda _drive: _search("/drives/", "pump", "Pump "), READ, 5, 12),
+    Work("Search: a common word", lambda _drive: _search("/drives/", "pump", "Pump "), READ, 4, 14),
 )
+VISIT = (TARGETED[2], TARGETED[6], TARGETED[4])  # the scan, the page, a good reading
 OTHERS = (
-    Work("Today's work, counted anew", _page("/", "By area"), empties_cache=True),
+    Work("Today's work, counted anew", _page("/", "By area"), empties_cache=True, most_growth=1.5),
     Work("Overdue drives", _page("/drives/?state=overdue", "Overdue")),
     Work("Machines", _page("/machines/")),
     Work("Health check", _page("/healthz", '"mail": "ok"')),
-    Work("Belt store", _page("/store/", "SPB")),
-    Work("Rounds", _page("/rounds/", "Kiln")),
+    Work("Belt store", _page("/store/", "SPB"), most_growth=1.5),
+    Work("Rounds", _page("/rounds/", "Kiln"), most_growth=1.5),
+    Work("The drive page's QR image", lambda drive: Call(f"/drives/{drive['id']}/label/qr.svg", "<svg")),
+    Work("Drives by their next check", _page("/drives/?sort=next", "<tbody>")),
     Work("Forecast list", _page("/forecast/")),
     Work("Offline download", _page("/api/v1/offline/drives/", "service_tension_n")),
 )

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import lru_cache
 from typing import Any
 
 from common.pdf import fonts
@@ -17,6 +17,7 @@ MM_PER_PT = 25.4 / 72
 MISSING = "\N{WHITE SQUARE}"
 _MAIN = "main"
 _QUIET_MODULES = 4
+_DARK_IS_ONE, _DARK_RUN = bytes.maketrans(b"\0\xff", b"\1\0"), re.compile(b"\1+")
 # Accents set on their own, and the scripts whose letters join, move or run from right to left.
 _NEEDS_SHAPING = re.compile("[\u0300-\u036f\u0590-\u1cff\ufb1d-\ufdff\ufe70-\ufefc]")
 
@@ -123,8 +124,11 @@ class Canvas:
         return y
 
     def rule(self, x: float, y: float, width: float, colour: Colour = RULE, weight: float = 0.2) -> None:
-        with self.pdf.local_context(draw_color=colour, line_width=weight):
-            self.pdf.line(x, y, x + width, y)
+        scale, shades = self.pdf.k, " ".join(f"{part / 255:.4f}" for part in colour)
+        left, right, height = x * scale, (x + width) * scale, (self.pdf.h - y) * scale
+        self._draw(
+            f"{shades} RG {weight * scale:.3f} w {left:.2f} {height:.2f} m {right:.2f} {height:.2f} l S"
+        )
 
     def box(self, x: float, y: float, width: float, height: float, fill: Colour | None = None) -> None:
         with self.pdf.local_context(draw_color=INK, fill_color=fill or INK, line_width=0.25):
@@ -137,16 +141,21 @@ class Canvas:
 
     def qr_modules(self, matrix: Matrix, x: float, y: float, module: float) -> None:
         """As `qr`, for a caller who chooses the size of one module."""
+        unit, left, top = module * self.pdf.k, x + _QUIET_MODULES * module, y + _QUIET_MODULES * module
+        origin = (
+            f"{unit:.5f} 0 0 {-unit:.5f} {left * self.pdf.k:.4f} {(self.pdf.h - top) * self.pdf.k:.4f} cm"
+        )
+        runs = [
+            f"{run.start()} {row} {run.end() - run.start()} 1 re"
+            for row, modules in enumerate(matrix)
+            for run in _DARK_RUN.finditer(bytes(modules))
+        ]
         # One path, as viewers show seams between shapes that are filled one by one.
-        with self.pdf.new_path() as path:
-            path.style.fill_color, path.style.stroke_color = "#000000", None
-            for row, modules in enumerate(matrix, _QUIET_MODULES):
-                column = _QUIET_MODULES
-                for dark, run in groupby(modules):
-                    length = len(list(run))
-                    if dark:
-                        path.rectangle(x + column * module, y + row * module, length * module, module)
-                    column += length
+        self._draw(f"{origin} 0 g {' '.join(runs)} f")
+
+    def _draw(self, operators: str) -> None:
+        """PDF's own operators. fpdf2's shapes take twenty times as long, which shows in 2,000 labels."""
+        self.pdf._out(f"q {operators} Q")
 
     def _broken(self, paragraph: str, width: float, style: Style) -> Iterator[str]:
         line, used = "", 0.0
@@ -180,10 +189,15 @@ class Canvas:
         return self._find_font(character, bold)
 
 
+@lru_cache(maxsize=2048)
 def qr_matrix(text: str) -> Matrix:
-    import segno
+    """By zxing-cpp, which is fifty times as quick as segno at choosing the mask."""
+    import zxingcpp
 
-    return segno.make_qr(text, error="m").matrix
+    code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode, ec_level="M")
+    picture: Any = zxingcpp.write_barcode_to_image(code, add_quiet_zones=False)
+    modules, side = bytes(picture).translate(_DARK_IS_ONE), picture.shape[0]
+    return [modules[start : start + side] for start in range(0, len(modules), side)]
 
 
 def qr_side(matrix: Matrix) -> int:

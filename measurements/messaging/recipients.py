@@ -47,7 +47,12 @@ class Staff:
         return {drive_id or area: user_id for drive_id, area, user_id in rows}
 
     def assigned_to(self, drive: Drive) -> list[User]:
-        return self._still_here(self._assigned.get(key) for key in (drive.pk, drive.machine.area))[:1]
+        person = self.assignee(drive.pk, drive.machine.area)
+        return [person] if person else []
+
+    def assignee(self, drive_id: int, area: str) -> User | None:
+        """A drive's own assignment wins over its area's."""
+        return next(iter(self._still_here(self._assigned.get(key) for key in (drive_id, area))), None)
 
     def responsible_for(self, check: Check, kind: str, *, in_digest: bool) -> list[User]:
         """If none of them would get a mail, the planners do: a reminder is never lost."""
@@ -67,22 +72,27 @@ class Staff:
         return [self._technicians[pk] for pk in user_ids if pk and pk in self._technicians]
 
 
-def own_checks(checks: QuerySet[Check], user: User) -> QuerySet[Check]:
-    """Those of drives assigned to the user, those after the user's fittings, and a planner's unassigned ones."""
+def assigned_to(user: User | int | None, prefix: str = "") -> Q:
+    """For a query of drives, or with the prefix `drive__` of their records. None stands for nobody."""
     roles = roles_from(Role.TECHNICIAN)
     is_member = Exists(
         Membership.objects.filter(user=OuterRef("user"), site=OuterRef("site"), role__in=roles)
     )
     # An assignment to somebody who has left is none.
     in_force = Assignment.objects.filter(Q(user__global_role__in=roles) | is_member, user__is_active=True)
-    of_drive = in_force.filter(drive=OuterRef("drive"))
-    of_area = in_force.filter(drive=None, site=OuterRef("drive__site"), area=OuterRef("drive__machine__area"))
-    assigned = Exists(of_drive.filter(user=user)) | (~Exists(of_drive) & Exists(of_area.filter(user=user)))
-    fitted = (Q(belt_set__fitted_by=user) | Q(checklist__recorded_by=user)) & ~Q(kind=CheckKind.PERIODIC)
-    planned_sites = user.site_ids(Role.PLANNER)
-    unassigned = (
-        ~Exists(of_drive)
-        & ~Exists(of_area)
-        & (Q() if planned_sites is None else Q(drive__site__in=planned_sites))
+    of_drive = in_force.filter(drive=OuterRef(f"{prefix}pk"))
+    of_area = in_force.filter(
+        drive=None, site=OuterRef(f"{prefix}site"), area=OuterRef(f"{prefix}machine__area")
     )
-    return checks.filter(assigned | fitted | unassigned)
+    if user is None:
+        return Q(~Exists(of_drive), ~Exists(of_area))
+    return Q(Exists(of_drive.filter(user=user))) | Q(~Exists(of_drive), Exists(of_area.filter(user=user)))
+
+
+def own_checks(checks: QuerySet[Check], user: User) -> QuerySet[Check]:
+    """Those of drives assigned to the user, those after the user's fittings, and a planner's unassigned ones."""
+    fitted = (Q(belt_set__fitted_by=user) | Q(checklist__recorded_by=user)) & ~Q(kind=CheckKind.PERIODIC)
+    unassigned = assigned_to(None, "drive__")
+    if (planned_sites := user.site_ids(Role.PLANNER)) is not None:
+        unassigned &= Q(drive__site__in=planned_sites)
+    return checks.filter(assigned_to(user, "drive__") | fitted | unassigned)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
@@ -53,6 +54,8 @@ def subject_of(message: Message) -> str:
 
 
 def headline_of(message: Message) -> str:
+    if _is_early(message):
+        return _("%(what)s may be done early") % {"what": message.due_check}
     wording = {
         Occasion.CHECK_OPEN: _("%(what)s is due"),
         Occasion.CHECK_SOON: _("%(what)s is due within a week"),
@@ -89,10 +92,12 @@ def summary_of(messages: Sequence[Message]) -> Letter:
     """One mail in place of many, the urgent ones first."""
     count = len(messages)
     alerts, late = sum(bool(each.alert_id) for each in messages), sum(each.kind in _LATE for each in messages)
+    early = sum(map(_is_early, messages))
     parts = [
         (alerts, ngettext("%d alert", "%d alerts", alerts)),
         (late, ngettext("%d check overdue", "%d checks overdue", late)),
-        (due := count - alerts - late, ngettext("%d check due", "%d checks due", due)),
+        (due := count - alerts - late - early, ngettext("%d check due", "%d checks due", due)),
+        (early, ngettext("%d check may be done early", "%d checks may be done early", early)),
     ]
     headline = ", ".join(wording % number for number, wording in parts if number)
     subject = (_("Daily digest: %(counts)s") if messages[0].in_digest else _("Summary: %(counts)s")) % {
@@ -111,6 +116,13 @@ def summary_of(messages: Sequence[Message]) -> Letter:
 
 def is_urgent(message: Message) -> bool:
     return message.kind in (Occasion.ALERT, Occasion.ALERT_ESCALATED, *_LATE)
+
+
+def _is_early(message: Message) -> bool:
+    check = message.due_check
+    if message.kind != Occasion.CHECK_OPEN or check is None or not check.is_routine:
+        return False
+    return check.due_at > message.created_at + timedelta(days=message.site.horizon_days)
 
 
 def _urgency(message: Message) -> tuple[Any, ...]:

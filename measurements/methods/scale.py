@@ -179,6 +179,13 @@ class Scale:
         tensions_n = self.belt_tensions_n(values) or [0]
         return not to_set.is_empty and max(tensions_n) - min(tensions_n) > to_set.high_n - to_set.low_n
 
+    def bearing_life_pct(self, tension_n: float | None, band: Band) -> int | None:
+        """What is left at that tension. None where it is no higher than it should be."""
+        right_n = max(band.target_n, self.set_values.get("light_limit_n") or 0)
+        if tension_n is None or tension_n <= right_n:
+            return None
+        return max(round(100 * bearing_life_share(load=tension_n, rated_load=right_n)), 1)
+
     def remarks(self, measurement: Measurement, verdict: str, band: Band, to_set: Band) -> list[str]:
         """What stands beside a verdict."""
         values, remarks = measurement.values, self.warnings(measurement.values)
@@ -203,13 +210,11 @@ class Scale:
                     "Have the drive's data checked before you tighten."
                 )
             )
-        right_n = max(band.target_n, self.set_values.get("light_limit_n") or 0)
-        if verdict == Verdict.HIGH and (measurement.tension_n or 0) > right_n:
-            share = bearing_life_share(load=measurement.tension_n or 0, rated_load=right_n)
+        if verdict == Verdict.HIGH and (life_pct := self.bearing_life_pct(measurement.tension_n, band)):
             wording = _(
                 "Where the belts are their main load, this leaves the bearings about %(share)s of their life."
             )
-            remarks.append(wording % {"share": quantity_text(max(round(100 * share), 1), "_pct")})
+            remarks.append(wording % {"share": quantity_text(life_pct, "_pct")})
         if self.is_finer_than_its_model(band):
             remarks.append(
                 _("This band is narrower than the error of the deflection model. Confirm by another method.")

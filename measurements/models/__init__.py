@@ -1,5 +1,6 @@
 from measurements.models.alerts import Alert, AlertKind, AlertStatus
 from measurements.models.backups import BackupState
+from measurements.models.bulk import BulkChange
 from measurements.models.checks import Check, CheckKind, CheckMove, CheckStatus
 from measurements.models.duties import Assignment, NotificationSettings, settings_of
 from measurements.models.files import DriveFile
@@ -18,6 +19,7 @@ __all__ = [
     "Assignment",
     "Attachment",
     "BackupState",
+    "BulkChange",
     "Check",
     "CheckKind",
     "CheckMove",

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from django.db.models import Count, Max, QuerySet
-from django.db.models.fields.json import KeyTextTransform
 
 from accounts.models import Site
 from drives.engineering import families
@@ -51,14 +50,14 @@ class BeltNeed:
 
 
 def drives_using(site: Site, belt: str, family: str) -> QuerySet[Drive]:
-    return site.drives.filter(
-        retired_at=None, revision__set_values__belt=belt, revision__set_values__family=family
-    )
+    return site.drives.filter(retired_at=None, designation=belt, family=family)
 
 
 def needs_of(site: Site) -> list[BeltNeed]:
-    keys = [KeyTextTransform(key, "revision__set_values") for key in ("belt", "family")]
-    used = site.drives.filter(retired_at=None).values_list(*keys).annotate(Count("pk"), Max("belt_count"))
+    in_service = site.drives.filter(retired_at=None)
+    used = in_service.values_list("designation", "family").annotate(
+        count=Count("*"), largest=Max("belt_count")
+    )
     needs = {(belt, family): BeltNeed(belt, family, count, largest) for belt, family, count, largest in used}
     for lot in StockLot.objects.filter(location__site=site, quantity__gt=0).select_related("location"):
         needs.setdefault((lot.belt, lot.family), BeltNeed(lot.belt, lot.family)).lots.append(lot)

@@ -61,7 +61,9 @@ def create() -> None:
     for index, name in enumerate(dict.fromkeys(site for site, _area, _hours in AREAS)):
         existing = None if index else Site.objects.first()
         sites[name] = plant.save_site(
-            actor=None, site=existing, changes={"name": name, "timezone": "Europe/Berlin"}
+            actor=None,
+            site=existing,
+            changes={"name": name, "timezone": "Europe/Berlin", "electricity_price": 0.2, "currency": "EUR"},
         )
     for index in range(DRIVE_COUNT):
         area_number, turn = divmod(index, DRIVE_COUNT // len(AREAS))

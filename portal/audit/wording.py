@@ -148,6 +148,8 @@ def _descriptions(kind: str) -> dict[str, tuple[Any, dict[Any, Any], bool]]:
         for field in sorted(fields, key=lambda field: field.name in POLICY_FIELDS)
     }
     if kind == "drive":
+        known["area"] = (gettext_lazy("area"), {}, False)
+        known["next_due_at"] = (gettext_lazy("Next check by"), {}, True)
         for name, label in CORRECTED.items():
             known[f"corrected_{name}"] = (format_lazy("{}: {}", gettext_lazy("Correction"), label), {}, False)
     if kind == "datasheet":

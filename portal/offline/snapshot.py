@@ -111,6 +111,7 @@ def _set_values(drive: Drive) -> dict[str, Any]:
     return {
         "id": drive.pk,
         "code": drive.code,
+        "horizon_days": drive.site.horizon_days,
         "equipment": " ".join(filter(None, (drive.external_id, drive.machine.external_id))),
         "revision": revision.number,
         "belts": revision.belts,

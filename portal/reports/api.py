@@ -22,7 +22,7 @@ from drives.models import Drive, Machine
 from drives.viewsets import validated
 from portal.documents.frame import paper_for
 from portal.reports.description import Field, Figure, Marked, Report, Table, Value
-from portal.reports.filters import PeriodFilter, ReportFilter
+from portal.reports.filters import PeriodFilter
 from portal.reports.pdf import report_pdf
 from portal.reports.record import record_report
 from portal.reports.views import REPORTS
@@ -133,7 +133,7 @@ def _report(request: Request, subject: str, name: str = "", pk: int = 0) -> Repo
     if subject == "plant":
         if name not in REPORTS:
             raise exceptions.NotFound(f"The reports are: {', '.join(REPORTS)}.")
-        filters = ReportFilter(request, last_year=REPORTS[name].last_year)
+        filters = REPORTS[name].filters(request)
         _require_valid(filters)
         return REPORTS[name].build(filters)
     drive = get_object_or_404(Drive.objects.visible_to(user), pk=pk) if subject == "drive" else None

@@ -64,10 +64,12 @@ class ReportFilter(PeriodFilter, PlaceFilter):
 
     field_order = ["site", "area", "since", "until"]
 
-    def __init__(self, request: HttpRequest, *, last_year: bool) -> None:
+    def __init__(self, request: HttpRequest, *, last_year: bool, has_period: bool = True) -> None:
         """With `last_year`, a request that names no period gets this month and the eleven before it."""
         super().__init__(request)
-        if last_year and not {"since", "until"} & set(request.GET):
+        if not has_period:
+            del self.fields["since"], self.fields["until"]
+        elif last_year and not {"since", "until"} & set(request.GET):
             today = timezone.localdate()
             year, month = divmod(today.year * 12 + today.month - 12, 12)
             self.data = request.GET.dict() | {"since": date(year, month + 1, 1).isoformat()}
@@ -95,6 +97,10 @@ class ReportFilter(PeriodFilter, PlaceFilter):
 
     @property
     def scope(self) -> str:
+        return f"{self.place_text} · {self.period_text}"
+
+    @property
+    def place_text(self) -> str:
         site_ids = [pk for ids in self.zones().values() for pk in ids]
         site = self.site_name(site_ids[0]) if len(site_ids) == 1 else gettext("All sites")
-        return " · ".join((site, self.cleaned_data["area"] or gettext("All areas"), self.period_text))
+        return " · ".join((site, self.cleaned_data["area"] or gettext("All areas")))

@@ -27,6 +27,8 @@ from portal.reports.out_of_band import out_of_band_report
 from portal.reports.pdf import report_pdf
 from portal.reports.punctuality import punctuality_report
 from portal.reports.record import record_report
+from portal.reports.workload import workload_report
+from portal.reports.worth_improving import worth_improving_report
 
 FOUND_ROWS = 10
 
@@ -38,9 +40,26 @@ class PlantReport:
     icon: str
     build: Callable[[ReportFilter], Report]
     last_year: bool = True
+    has_period: bool = True
+
+    def filters(self, request: HttpRequest) -> ReportFilter:
+        return ReportFilter(request, last_year=self.last_year, has_period=self.has_period)
 
 
 REPORTS = {
+    "workload": PlantReport(
+        _("Coming weeks"),
+        _("How much falls due, in which areas, and for whom?"),
+        "today",
+        workload_report,
+        has_period=False,
+    ),
+    "improvements": PlantReport(
+        _("Drives worth improving"),
+        _("Which drives waste energy, bearings or belts, and what cures them?"),
+        "pulse",
+        worth_improving_report,
+    ),
     "checks": PlantReport(
         _("Checks on time"),
         _("Which areas keep to their checks, month by month?"),
@@ -77,7 +96,7 @@ def index(request: HttpRequest) -> HttpResponse:
 def plant_report(request: HttpRequest, name: str, pdf: bool = False, table: str = "") -> HttpResponseBase:
     if not (kind := REPORTS.get(name)):
         raise Http404
-    filters = ReportFilter(request, last_year=kind.last_year)
+    filters = kind.filters(request)
     filters.offer_areas()
     report = kind.build(filters) if filters.is_valid() else None
     address = reverse("report", args=[name]).removesuffix("/")

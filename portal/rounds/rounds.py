@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.contrib.sessions.backends.base import SessionBase
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from accounts.models import Role, User
+from accounts.models import Role, Site, User
 from drives.models import Drive
 from measurements.models import Alert, Check, CheckStatus, Reading
+from measurements.urgency import Horizon
 
 MOST_STOPS = 200
 # Yesterday's round would tick drives off against yesterday's start.
@@ -44,9 +46,19 @@ def open_checks(user: User) -> QuerySet[Check]:
     return checks.filter(status=CheckStatus.OPEN, opens_at__lte=timezone.now())
 
 
-def start_round(session: SessionBase, user: User, *, site_id: int, area: str) -> None:
-    """If there is too much for one round, the most urgent; in the order of the machines' names."""
+def horizon_for(user: User) -> Horizon:
+    return Horizon(Site.objects.visible_to(user, Role.TECHNICIAN), timezone.now())
+
+
+def start_round(session: SessionBase, user: User, *, site_id: int, area: str, early: bool = False) -> None:
+    """In the order of the machines' names. If there is too much for one round, it takes the most urgent.
+
+    What may be done early is in it if `early` is set, or if the area has nothing else.
+    """
     checks = open_checks(user).filter(drive__site=site_id, drive__machine__area=area).order_by("due_at")
+    pressing = checks.filter(horizon_for(user).pressing)
+    if not early and pressing.exists():
+        checks = pressing
     found = checks.values_list("drive__machine__name", "drive__code_key", "drive_id")[: 4 * MOST_STOPS]
     stops = sorted(list(dict.fromkeys(found))[:MOST_STOPS])
     drive_ids = [drive_id for _machine, _code, drive_id in stops]
@@ -82,17 +94,13 @@ def current_round(session: SessionBase, user: User, *, including: Drive | None =
         )
         .in_bulk(stored["drives"])
     )
-    stops = []
-    for drive in (drives[pk] for pk in stored["drives"] if pk in drives):
-        if not (drive.is_due or drive.in_alert):
-            state = "done"
-        else:
-            state = (
-                "unfinished"
-                if drive.is_measured
-                else "skipped"
-                if drive.pk in stored["skipped"]
-                else "waiting"
-            )
-        stops.append(Stop(drive, state))
-    return Round(stored["area"], stops)
+    in_order = (drives[pk] for pk in stored["drives"] if pk in drives)
+    return Round(stored["area"], [Stop(drive, _state_of(drive, stored["skipped"])) for drive in in_order])
+
+
+def _state_of(drive: Any, skipped: list[int]) -> str:
+    if not (drive.is_due or drive.in_alert):
+        return "done"
+    if drive.is_measured:
+        return "unfinished"
+    return "skipped" if drive.pk in skipped else "waiting"

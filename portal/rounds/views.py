@@ -1,8 +1,7 @@
 from django import forms
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from accounts.access import require_role_anywhere, user_of
@@ -15,6 +14,7 @@ from portal.rounds import rounds
 class StartForm(Form):
     site_id = forms.IntegerField(min_value=1, max_value=2**31 - 1)
     area = forms.CharField(required=False, max_length=80)
+    early = forms.BooleanField(required=False)
 
 
 def round_page(request: HttpRequest) -> HttpResponse:
@@ -22,10 +22,24 @@ def round_page(request: HttpRequest) -> HttpResponse:
     require_role_anywhere(user, Role.TECHNICIAN)
     if current := rounds.current_round(request.session, user):
         return render(request, "rounds/round.html", {"round": current, "next": current.after()})
+    horizon, checks = rounds.horizon_for(user), rounds.open_checks(user)
+    with_early = bool(request.GET.get("early"))
+    if not with_early:
+        checks = checks.filter(horizon.pressing)
     place = ("drive__site__name", "drive__machine__area", "drive__site_id")
-    overdue = Count("drive", distinct=True, filter=Q(due_at__lt=timezone.now()))
-    areas = rounds.open_checks(user).values_list(*place).annotate(Count("drive", distinct=True), late=overdue)
-    return render(request, "rounds/areas.html", {"areas": areas.order_by(*place)})
+    rows = checks.values_list(*place).annotate(**horizon.counts(), total=Count("drive", distinct=True))
+    areas = [
+        {
+            "site": site,
+            "name": area,
+            "site_id": site_id,
+            "overdue": overdue,
+            "due": pressing - overdue,
+            "early": total - pressing,
+        }
+        for site, area, site_id, overdue, pressing, total in rows.order_by(*place)
+    ]
+    return render(request, "rounds/areas.html", {"areas": areas, "with_early": with_early})
 
 
 @require_POST

@@ -28,6 +28,7 @@ from measurements.survey.forms import SurveyForm
 from measurements.survey.presentation import entry_text
 from measurements.survey.questions import questions_for
 from measurements.survey.records import CORRECTABLE_FOR
+from measurements.urgency import Urgency, urgency_of
 from measurements.views import shown_to
 from portal.engineering_view import set_values_context
 from portal.history_chart import history_chart
@@ -74,6 +75,7 @@ def drive_page(request: HttpRequest, pk: int) -> HttpResponse:
         **(_reading_card(request, drive, form, readings, fitted) if form else {}),
         **_survey(drive, user, may_record=may_record),
         "saved": saved,
+        "last_reading": next((shown for shown in readings if not shown.reading.voided_at), None),
         "fitted": fitted,
         "belt_sets": [(each, may_record and each.may_be_voided_by(user, drive.site_id)) for each in listed],
         "other_belts": other_belts_text(fitted, drive.revision),
@@ -185,10 +187,14 @@ def _round_step(request: HttpRequest, drive: Drive) -> dict[str, Any]:
 def _checks_and_alerts(drive: Drive) -> dict[str, Any]:
     recent = list(drive.checks.exclude(status=CheckStatus.CANCELLED).order_by("-due_at")[:LISTED_ROWS])
     waiting = [check for check in reversed(recent) if check.status == CheckStatus.OPEN]
+    for check in waiting:
+        vars(check)["urgency"] = urgency_of(check, drive.site, timezone.now())
+    pressing = (check for check in waiting if vars(check)["urgency"] in (Urgency.OVERDUE, Urgency.DUE))
     alerts = list(drive.alerts.select_related("acknowledged_by").order_by("-pk")[:LISTED_ROWS])
     return {
         "checks": waiting + [check for check in recent if check.status != CheckStatus.OPEN],
-        "due_check": next((check for check in waiting if check.state != "upcoming"), None),
+        "due_check": next(pressing, None),
+        "next_check": next(iter(waiting), None),
         "alerts": alerts,
         "open_alerts": [alert for alert in alerts if alert.resolved_at is None],
     }

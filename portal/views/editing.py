@@ -14,9 +14,10 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import require_global_admin, require_role, require_role_anywhere, user_of
 from accounts.models import Role, Site, User
+from accounts.policy import POLICY_FIELDS
 from common.forms import Form, posted
 from drives.forms import DriveForm, InputsForm, MachineForm, SiteForm
-from drives.models import Drive, Machine
+from drives.models import INPUT_FIELDS, Drive, Machine
 from drives.pages import drive_for, machine_for
 from drives.set_values import work_out_what_is_known
 from measurements import plant
@@ -41,12 +42,25 @@ def drive_edit(request: HttpRequest, pk: int | None = None, machine_id: int | No
     return render(request, "portal/drive_form.html", context)
 
 
+def drive_copy(request: HttpRequest, pk: int) -> HttpResponse:
+    """A new drive with this one's data, and none of its records."""
+    user, original = user_of(request), drive_for(request, pk, Role.PLANNER)
+    machine = original.machine
+    initial = {name: getattr(original, name) for name in (*INPUT_FIELDS, *POLICY_FIELDS, "notes")}
+    initial |= {"site": machine.site_id, "machine_name": machine.name, "area": machine.area}
+    form = DriveForm(posted(request), initial=initial, user=user, drive=None, machine=None)
+    if saved := form.attempt(lambda data: _save_drive(user, None, machine, data)):
+        messages.success(request, _("Saved."))
+        return redirect(saved)
+    return render(request, "portal/drive_form.html", {"form": form, "machine": machine, "original": original})
+
+
 @transaction.atomic
 def _save_drive(user: User, drive: Drive | None, machine: Machine | None, data: dict[str, Any]) -> Drive:
     if "machine_name" in data:
         named = {"site": data.pop("site"), "name": data.pop("machine_name"), "area": data.pop("area")}
         if machine is None or any(getattr(machine, name) != value for name, value in named.items()):
-            machine = plant.machine_named(actor=user, like=machine if drive else None, **named)
+            machine = plant.machine_named(actor=user, like=machine, **named)
     return plant.save_drive(actor=user, drive=drive, changes={**data, "machine": machine})
 
 

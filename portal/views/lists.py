@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -8,7 +10,9 @@ from django.db.models.functions import Concat
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.http import urlencode
+from django.utils.translation import gettext as _
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
@@ -16,9 +20,11 @@ from common.pagination import page_of
 from drives.models import Drive
 from drives.pages import machine_for
 from drives.search import matching
+from measurements.bulk.views import actions_for
 from measurements.filters import DriveFilter, MachineFilter
 from measurements.following import follow_up_progress
-from measurements.models import Alert, Check, CheckStatus
+from measurements.models import Alert, Check, CheckKind, CheckStatus
+from measurements.urgency import Urgency, urgency_of
 from rfid.scans import scan
 
 
@@ -28,10 +34,33 @@ class DriveRow:
     next_check: Check | None
     in_alert: bool
 
+    @cached_property
+    def state(self) -> tuple[str, Any]:
+        """The badge's class and its text."""
+        check = self.next_check
+        if self.drive.retired_at:
+            return "", _("Retired")
+        if self.in_alert:
+            return "bad", _("In alert")
+        urgency = urgency_of(check, self.drive.site, timezone.now()) if check else Urgency.UPCOMING
+        if check and check.kind == CheckKind.SURVEY and urgency != Urgency.OVERDUE:
+            return "info", _("To survey")
+        if urgency == Urgency.UPCOMING:
+            return "ok", _("Nothing due")
+        return urgency.value, urgency.label
+
 
 def with_details(drives: QuerySet[Drive]) -> QuerySet[Drive]:
     return drives.select_related("site", "machine", "revision").only(
-        *("code", "retired_at", "site__name", "site__timezone", "machine__name", "machine__area"),
+        *(
+            "code",
+            "retired_at",
+            "site__name",
+            "site__timezone",
+            "site__horizon_days",
+            "machine__name",
+            "machine__area",
+        ),
         *("revision__inputs", "revision__set_values"),
     )
 
@@ -50,14 +79,16 @@ def drive_rows(drives: Iterable[Drive]) -> list[DriveRow]:
 def drive_list(request: HttpRequest) -> HttpResponse:
     filters = DriveFilter(request)
     filters.offer_areas()
+    filters.offer_people()
     drives = filters.drives()
-    if filters.cleaned_data.get("q"):
+    if filters.cleaned_data.get("q") and not filters.cleaned_data.get("sort"):
         # The same order, but sorting the matches. PostgreSQL would else walk all codes until it meets some.
         drives = drives.order_by(Concat("code_key", Value(""), output_field=TextField()), "site_id")
     page = page_of(request, drives.values_list("pk", flat=True))
     detailed = with_details(Drive.objects.visible_to(filters.user)).in_bulk(list(page))
     rows = drive_rows(detailed[pk] for pk in page if pk in detailed)
-    return render(request, "portal/drive_list.html", {"filters": filters, "page": page, "rows": rows})
+    context = {"filters": filters, "page": page, "rows": rows, "actions": actions_for(filters.user)}
+    return render(request, "portal/drive_list.html", context)
 
 
 def search(request: HttpRequest) -> HttpResponse:

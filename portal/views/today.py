@@ -1,14 +1,15 @@
-"""Today's work: open alerts, and the checks that are overdue, due or about to open."""
+"""Today's work: open alerts, and each drive once among the overdue, the due and what may be done early."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from hashlib import sha256
-from itertools import starmap
+from itertools import pairwise, starmap
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.core.cache import cache
-from django.db.models import Count, QuerySet, Value
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -19,9 +20,13 @@ from measurements.filters import PlaceFilter
 from measurements.messaging.recipients import own_checks
 from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
+from measurements.urgency import Horizon, Urgency, week_starts
+from portal.views.first_steps import first_steps
 from portal.views.survey import progress_of
 
-LISTED, LOOK_AHEAD = 15, timedelta(days=7)
+LISTED, LISTED_UPCOMING, CHARTED_WEEKS = 15, 5, 6
+# How far ahead the export of today's checks reaches.
+LOOK_AHEAD = timedelta(days=7)
 # Counting takes time in proportion to the work that waits, so large counts are kept for a while.
 MOST_COUNTED_ANEW, COUNTS_KEPT_SECONDS = 1000, 60
 _AREA = "drive__machine__area"
@@ -41,6 +46,24 @@ class ListedCheck:
         return str(CheckKind(self.kind).label)
 
 
+@dataclass(frozen=True)
+class Counts:
+    by_area: dict[str, Counter[str]]
+    # Each week's start, and the drives that fall due in it.
+    weeks: list[tuple[datetime, int]]
+    progress: dict[str, int]
+
+    @property
+    def totals(self) -> Counter[str]:
+        return sum(self.by_area.values(), Counter[str]())
+
+    @property
+    def columns(self) -> list[tuple[datetime, int, int]]:
+        """With each one's height in per cent."""
+        most = max(count for _start, count in self.weeks)
+        return [(start, count, round(100 * count / most)) for start, count in self.weeks] if most else []
+
+
 def waiting_checks(request: HttpRequest, place: PlaceFilter) -> QuerySet[Check]:
     waiting = _here(Check.objects, place).filter(status=CheckStatus.OPEN).order_by("due_at")
     return own_checks(waiting, place.user) if request.GET.get("mine") else waiting
@@ -56,62 +79,63 @@ def _here(rows: Any, place: PlaceFilter) -> QuerySet:
 
 
 def today(request: HttpRequest) -> HttpResponse:
-    place, now = PlaceFilter(request), timezone.now()
-    waiting = waiting_checks(request, place)
-    work: dict[str, QuerySet] = {
-        "alert": open_alerts(place),
-        "overdue": waiting.filter(due_at__lt=now),
-        "due": waiting.filter(opens_at__lte=now, due_at__gte=now),
-    }
+    place = PlaceFilter(request)
+    horizon, waiting = Horizon(place.chosen_sites, timezone.now()), waiting_checks(request, place)
     key = _counts_key(request, place)
-    kept = cache.get(key)
-    by_area = kept or _count_by_area(work)
-    totals = sum(by_area.values(), Counter[str]())
-    if not kept and totals.total() > MOST_COUNTED_ANEW:
-        cache.set(key, by_area, COUNTS_KEPT_SECONDS)
-    progress = _progress(place, f"{key}:progress")
+    kept: Counts | None = cache.get(key)
+    counts = kept or _count(place, waiting, horizon)
+    if not kept and max(counts.totals.total(), counts.progress["total"]) > MOST_COUNTED_ANEW:
+        cache.set(key, counts, COUNTS_KEPT_SECONDS)
+    listed = {urgency.value: _one_per_drive(horizon.checks_at(urgency, waiting)) for urgency in Urgency}
     context = {
         "place": place,
-        "progress": progress,
-        "by_area": sorted(by_area.items()),
-        "totals": totals,
+        "progress": counts.progress,
+        "by_area": sorted(counts.by_area.items()),
+        "totals": counts.totals,
+        "weeks": counts.columns,
+        "site": next(iter(place.chosen_sites), None),
         "counts_may_lag": bool(kept),
-        "alerts": _first_alerts(work["alert"]),
-        "overdue": _one_per_drive(work["overdue"]),
-        "due": _one_per_drive(work["due"]),
-        "upcoming": _one_per_drive(
-            waiting.filter(opens_at__range=(now, now + LOOK_AHEAD)).order_by("opens_at")
-        ),
-        "has_drives": bool(progress["total"]) or Drive.objects.visible_to(place.user).exists(),
+        "horizon_days": horizon.days[0] if len(horizon.days) == 1 else None,
+        "alerts": _first_alerts(open_alerts(place)),
+        **listed,
+        "upcoming": listed["upcoming"][:LISTED_UPCOMING],
+        "has_drives": bool(counts.progress["total"]) or Drive.objects.visible_to(place.user).exists(),
+        "first_steps": [] if place.is_used else first_steps(place.user, counts.progress),
     }
     return render(request, "portal/today.html", context)
-
-
-def _progress(place: PlaceFilter, key: str) -> dict[str, int]:
-    progress: dict[str, int] | None = cache.get(key)
-    if progress is None:
-        progress = progress_of(place)
-        if progress["total"] > MOST_COUNTED_ANEW:
-            cache.set(key, progress, COUNTS_KEPT_SECONDS)
-    return progress
 
 
 def _counts_key(request: HttpRequest, place: PlaceFilter) -> str:
     """All that the counts depend on, so that only users who see the same rows share them."""
     own = (place.user.pk, place.user.site_ids(Role.PLANNER)) if request.GET.get("mine") else None
-    scope = (sorted(place.sites), place.is_valid() and place.cleaned_data, own)
-    return f"today:{sha256(ascii(scope).encode()).hexdigest()}"
+    horizons = sorted((site.pk, site.horizon_days) for site in place.sites.values())
+    scope = (horizons, place.is_valid() and place.cleaned_data, own)
+    return f"work:{sha256(ascii(scope).encode()).hexdigest()}"
 
 
-def _count_by_area(work: dict[str, QuerySet]) -> dict[str, Counter[str]]:
-    first, *others = (
-        rows.order_by().values_list(_AREA, Value(state)).annotate(Count("drive", distinct=True))
-        for state, rows in work.items()
+def _count(place: PlaceFilter, waiting: QuerySet[Check], horizon: Horizon) -> Counts:
+    zone = place.chosen_sites[0].zone if place.chosen_sites else ZoneInfo("UTC")
+    starts = week_starts(horizon.now, zone, CHARTED_WEEKS)
+    weeks = {
+        f"week_{index}": Count("drive", distinct=True, filter=Q(due_at__gte=start, due_at__lt=end))
+        for index, (start, end) in enumerate(pairwise(starts))
+    }
+    last = max(starts[-1], horizon.now + timedelta(days=max(horizon.days, default=0)))
+    rows = list(
+        waiting.filter(due_at__lte=last).order_by().values(_AREA).annotate(**horizon.counts(), **weeks)
     )
-    by_area: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for area, state, count in first.union(*others, all=True):
-        by_area[area][state] = count
-    return dict(by_area)
+    by_area = defaultdict[str, Counter[str]](Counter)
+    for row in rows:
+        if row["pressing"]:
+            by_area[row[_AREA]].update(overdue=row["overdue"], due=row["pressing"] - row["overdue"])
+    for area, count in (
+        open_alerts(place).order_by().values_list(_AREA).annotate(Count("drive", distinct=True))
+    ):
+        by_area[area]["alert"] = count
+    due_by_week = [
+        (start, sum(row[name] for row in rows)) for start, name in zip(starts, weeks, strict=False)
+    ]
+    return Counts(dict(by_area), due_by_week, progress_of(place))
 
 
 def _first_alerts(alerts: QuerySet[Alert]) -> list[tuple[Alert, ShownReading]]:
@@ -125,11 +149,10 @@ def _first_alerts(alerts: QuerySet[Alert]) -> list[tuple[Alert, ShownReading]]:
 
 
 def _one_per_drive(checks: QuerySet[Check]) -> list[ListedCheck]:
-    """One visit settles all of a drive's open tension checks, so the drive is listed once."""
     rows = checks.values_list(
         "drive_id", "drive__code", "drive__machine__name", _AREA, "kind", "opens_at", "due_at"
     )
-    first: dict[tuple[int, bool], ListedCheck] = {}
+    first: dict[int, ListedCheck] = {}
     for check in starmap(ListedCheck, rows[: LISTED * 3]):
-        first.setdefault((check.drive_id, check.kind == CheckKind.TAPER_BUSH), check)
+        first.setdefault(check.drive_id, check)
     return list(first.values())[:LISTED]

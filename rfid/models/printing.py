@@ -1,7 +1,10 @@
+from pathlib import Path
 from typing import ClassVar
 
+from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Site, SiteQuerySet, User
@@ -98,3 +101,27 @@ class PrintedLabel(models.Model):
 
     def __str__(self) -> str:
         return str(self.drive)
+
+
+class LabelFile(models.Model):
+    """A PDF of more labels than a request should wait for. The schedule draws it."""
+
+    owner = models.ForeignKey(User, models.CASCADE, related_name="+")
+    drive_ids = models.JSONField()
+    layout = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+    # Moved on with each sign of life, so that another worker takes over from one that died.
+    held_until = models.DateTimeField(default=timezone.now)
+    drawn = models.PositiveIntegerField(default=0)
+    finished_at = models.DateTimeField(null=True, db_index=True)
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{len(self.drive_ids)} labels"
+
+    def get_absolute_url(self) -> str:
+        return reverse("label-file", args=[self.pk])
+
+    @property
+    def path(self) -> Path:
+        return Path(settings.DATA_DIR, "labels", f"{self.pk}-{self.created_at:%Y%m%d%H%M%S%f}.pdf")

@@ -17,7 +17,7 @@ from measurements.models import Method
 from rfid.labels import machine_uri, uri_of
 from rfid.models.printing import PrintedLabel
 
-MAX_LABELS = 300
+MAX_LABELS = 2000
 _OVERLOADED = ("under_belted", "overloaded", "tension_above_table")
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from io import BytesIO
 from typing import NamedTuple
 
@@ -37,7 +37,10 @@ class Box(NamedTuple):
     height: float
 
 
-def labels_pdf(labels: Sequence[Label], layout: Layout) -> bytes:
+def labels_pdf(
+    labels: Sequence[Label], layout: Layout, progress: Callable[[int], object] | None = None
+) -> bytes:
+    """`progress` is told now and then how many are drawn."""
     require_room(labels, layout.stock)
     canvas = Canvas(layout.stock.paper, title=_("Labels"))
     canvas.ask_for_actual_size()
@@ -48,12 +51,14 @@ def labels_pdf(labels: Sequence[Label], layout: Layout) -> bytes:
             canvas.add_page()
         text = _draw_code(canvas, label, _usable(layout.stock, place.x, place.y))
         _draw_text(canvas, label, text, designs.get(label.machine.site_id))
+        if progress and index % 100 == 99:
+            progress(index + 1)
     return canvas.output()
 
 
 def require_room(labels: Sequence[Label], stock: Stock) -> None:
     """Refuses a size on which the densest code would not scan or the text would not fit."""
-    modules = qr_side(qr_matrix(max((label.uri for label in labels), key=lambda uri: len(uri.encode()))))
+    modules = max(qr_side(qr_matrix(label.uri)) for label in labels)
     box = _usable(stock)
     if _arrangement(modules, box.width, box.height)[0] >= MIN_DOTS:
         return

@@ -8,6 +8,8 @@ urlpatterns = [
     path("sites/<int:pk>/label-design/", views.edit_design, name="site-label-design"),
     path("sites/<int:pk>/printers/", printer_views.edit_printer, name="site-printers"),
     path("sites/<int:pk>/printers/<int:printer_id>/", printer_views.edit_printer, name="site-printer"),
+    path("labels/print/files/<int:pk>/", views.file_page, name="label-file"),
+    path("labels/print/files/<int:pk>/labels.pdf", views.file_pdf, name="label-file-pdf"),
     path("labels/print/runs/<int:pk>/", printer_views.run_page, name="print-run"),
 ]
 api_urlpatterns = [

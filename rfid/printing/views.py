@@ -15,9 +15,11 @@ from accounts.models import Role, Site, User
 from common.errors import refusal
 from common.forms import posted
 from common.pdf import pdf_response
+from drives.models import Drive
 from drives.pages import machine_for
 from drives.units import uses_us_units
-from rfid.models.printing import LabelDesign, Printer, PrintRun, PrintState
+from rfid.models.printing import LabelDesign, LabelFile, Printer, PrintRun, PrintState
+from rfid.printing import files
 from rfid.printing.content import Label, drive_labels, machine_label, note_printing
 from rfid.printing.design import save_design
 from rfid.printing.formats import layout_for
@@ -61,6 +63,24 @@ def open_pdf(request: HttpRequest) -> HttpResponse:
         return pdf_response(labels_pdf(_selected_labels(request), layout_for(**choices)), "labels")
     except ValidationError as error:
         return refusal(request, " ".join(error.messages), status=400)
+
+
+def file_page(request: HttpRequest, pk: int) -> HttpResponse:
+    file = get_object_or_404(LabelFile, pk=pk, owner=user_of(request))
+    if file.finished_at and "poll" in request.GET:
+        return HttpResponse(headers={"HX-Refresh": "true"})
+    return render(request, "printing/file.html", {"file": file, "title": _("Print labels")})
+
+
+def file_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    file = get_object_or_404(LabelFile, pk=pk, owner=user, finished_at__isnull=False)
+    if Drive.objects.visible_to(user).filter(pk__in=file.drive_ids).count() < len(file.drive_ids):
+        raise Http404
+    try:
+        return pdf_response(file.path.read_bytes(), "labels")
+    except FileNotFoundError:
+        return refusal(request, _("This PDF is no longer kept. Print the labels again."), status=410)
 
 
 def package_response(content: bytes) -> HttpResponse:
@@ -145,6 +165,8 @@ def _produce(request: HttpRequest, labels: list[Label], data: dict[str, Any]) ->
         note_printing(labels)
         messages.success(request, _("The package is in the outbox for %(to)s.") % {"to": data["to"]})
         return redirect("message", mail.pk)
+    if "package" not in request.POST and len(labels) > files.MOST_AT_ONCE:
+        return redirect(files.order_file(actor=user_of(request), labels=labels, layout=choices))
     note_printing(labels)
     if "package" in request.POST:
         return package_response(label_package(labels, layout))

@@ -16,7 +16,16 @@ from spreadsheets.importing.drive_lines import DriveLine
 from spreadsheets.importing.findings import OutdatedError
 from spreadsheets.importing.vocabulary import DRIVE_FIELDS
 
-_DERIVED = ("revision", "search_text", "has_set_value", "has_correction", "rules_version", "count_is_assumed")
+_DERIVED = (
+    "revision",
+    "search_text",
+    "has_set_value",
+    "has_correction",
+    "rules_version",
+    "count_is_assumed",
+    "designation",
+    "family",
+)
 _INTERVALS = {name for name in POLICY_FIELDS if "tolerance" not in name}
 # A revision stands for all of a drive's inputs.
 _DRIVE_STATE = ("pk", "revision_id", "machine_id", "retired_at", "notes", "external_id", *POLICY_FIELDS)

@@ -59,3 +59,19 @@ if (labelSlot) {
   checkLabel(labelSlot);
   addEventListener("hashchange", () => checkLabel(labelSlot));
 }
+
+// Ticking rows for a change to many drives.
+for (const form of document.querySelectorAll("[data-picking]")) {
+  const [all, boxes] = [form.querySelector("[data-pick-all]"), [...form.querySelectorAll("[name=drive]")]];
+  if (!all) continue;
+  all.hidden = false;
+  const showCount = (event) => {
+    if (event.target === all) for (const box of boxes) box.checked = all.checked;
+    const [count, option] = [boxes.filter((box) => box.checked).length, form.elements.scope.options[0]];
+    option.textContent = `${option.dataset.text}: ${count}`;
+    if (event.target.type === "checkbox") option.selected = true;
+    all.indeterminate = count > 0 && count < boxes.length;
+  };
+  form.addEventListener("change", showCount);
+  addEventListener("pageshow", showCount);
+}

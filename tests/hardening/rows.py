@@ -13,10 +13,10 @@ from accounts.tokens import issue_token
 from drives.engineering.troubleshooting import SYMPTOMS
 from measurements.files.records import add_file
 from measurements.inspections.records import record_checklist, record_finding
-from measurements.models import Message, Webhook
+from measurements.models import BulkChange, Message, Webhook
 from measurements.running.records import record_running
 from measurements.store.stock import receive_belts
-from rfid.models.printing import Printer, PrintRun
+from rfid.models.printing import LabelFile, Printer, PrintRun
 from rfid.models.tags import Copy
 from rfid.register import bind_tag
 from rfid.station.exchange import check_in, offer_tag
@@ -25,6 +25,11 @@ from spreadsheets.importing.uploads import upload_file
 from tests.plant import fit, make_drive, make_machine, make_site, make_user, measure
 
 SECRET = "zebra"
+
+
+def _blank_pdf():
+    Image.new("RGB", (40, 30)).save(content := io.BytesIO(), "PDF")
+    return content.getvalue()
 
 
 def make_rows():
@@ -71,6 +76,12 @@ def make_rows():
         name="Zebra root", fingerprint="00", expires_at=now, pem=""
     )
     SecondFactor.objects.create(user=owner, secret="ZEBRA")
+    rows["bulk_change"] = BulkChange.objects.create(owner=owner, action="retire", drive_ids=[drive.pk])
+    rows["label_file"] = file = LabelFile.objects.create(
+        owner=owner, drive_ids=[drive.pk], layout={}, finished_at=now
+    )
+    file.path.parent.mkdir(exist_ok=True)
+    file.path.write_bytes(_blank_pdf())
     rows["printer"] = Printer.objects.create(site=site, name="Zebra printer", host="localhost")
     rows["print_run"] = PrintRun.objects.create(printer=rows["printer"], owner=owner, layout={})
     rows["station"] = check_in(

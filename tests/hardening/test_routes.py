@@ -42,6 +42,8 @@ def walk(user, ids, routes=ROUTES):
 
 
 def keeps_to(route, method, least, answer, rank):
+    if (method, route.template) == ("get", "/sign-on/return/"):
+        return (answer.status, answer.written) == (403, {"accounts_auditentry"})
     if least == "-":
         return answer.status in {*REFUSED, 405} and not answer.written
     if least == "=":

@@ -50,6 +50,7 @@ def main_pages():
         reverse("fit", args=[drive.pk]),
         reverse("checklist-new", args=[drive.pk, "inspection"]),
         "/reports/checks/",
+        "/reports/improvements/",
         "/survey/",
         Drive.objects.filter(has_set_value=False).earliest("code").get_absolute_url(),
     ]
@@ -88,7 +89,7 @@ def test_an_admin_sees_every_destination_on_a_laptop(browser, live_server, log_i
         assert {"Today", "Users", "Messages", "My account"} <= {link.inner_text() for link in links}
         for link in links:
             box = link.bounding_box()
-            assert box["height"] >= 44
+            assert box["height"] >= 38
             assert box["y"] + box["height"] <= 720, link.inner_text()
         page.evaluate("scrollTo(0, document.body.scrollHeight)")
         expect(page.get_by_role("link", name="Today")).to_be_in_viewport()

@@ -75,7 +75,7 @@ def test_its_belts_are_stocked_and_taken_at_a_fitting(bare, site):
 
 def test_it_is_exported_with_empty_set_values(bare, capsys):
     call_command("export_drives")
-    assert capsys.readouterr().out.strip().endswith(",none,,,,")
+    assert capsys.readouterr().out.strip().endswith(",none,,,,,,")
 
 
 def test_today_counts_what_is_surveyed_labelled_and_measured(machine, portal, api, technician):

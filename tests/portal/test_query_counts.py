@@ -98,10 +98,10 @@ def test_the_queries_of_a_reading(used_api, site):
     assert (raising, resolving, plain) == (17, 17, 11)
 
 
-def test_an_idle_sweep_takes_five_queries(site, django_assert_num_queries):
+def test_an_idle_sweep_takes_seven_queries(site, django_assert_num_queries):
     add_drives(site, 3, "A")
     tasks.sweep()
-    with django_assert_num_queries(5):
+    with django_assert_num_queries(7):
         tasks.sweep()
 
 

@@ -16,14 +16,16 @@ function isSettled(check, drive, items) {
   return isGood(visits.at(-1)) && (tension ? isGood(tension) : !drive.in_alert);
 }
 
-/** `overdue`, `due`, `unfinished` or `done`; null for a drive that is in no round. */
+/** `overdue`, `due`, `early`, `unfinished` or `done`; null for a drive that is in no round. */
 export function stateOf(drive, allItems) {
   const items = allItems.filter((item) => item.drive === drive.id && item.verdicts && item.state !== "refused");
   const left = dueChecks(drive).filter((check) => !isSettled(check, drive, items));
   const last = items.findLast((item) => !item.checklist || item.checklist === "bush_recheck");
   if (last && !["ok", "passed"].includes(last.verdicts.at(-1))) return "unfinished";
   if (!left.length) return last ? "done" : null;
-  return left.some((check) => check.due_at < now()) ? "overdue" : "due";
+  const daysLeft = (Math.min(...left.map((check) => check.due_at)) - now()) / 86_400_000;
+  if (daysLeft < 0) return "overdue";
+  return daysLeft > drive.horizon_days ? "early" : "due";
 }
 
 /** In the order of the machines' names, as on the server. */
@@ -38,7 +40,8 @@ export function stopsOf({ drives, items }, place) {
 export function nextStop(stops, driveId) {
   const place = stops.findIndex((stop) => stop.drive.id === driveId) + 1;
   const ahead = [...stops.slice(place), ...stops.slice(0, place)];
-  return ahead.find((stop) => ["due", "overdue"].includes(stop.state) && stop.drive.id !== driveId)?.drive;
+  const first = (states) => ahead.find((stop) => states.includes(stop.state) && stop.drive.id !== driveId)?.drive;
+  return first(["due", "overdue"]) ?? first(["early"]);
 }
 
 export const countOf = (stops) => ({ done: stops.filter((stop) => stop.state === "done").length, total: stops.length });

@@ -52,7 +52,7 @@ export function roundStep(page) {
   const state = stops.find((stop) => stop.drive.id === drive.id)?.state;
   if (!state || (stops.length === 1 && !dueChecks(drive).length)) return null;
   const next = nextStop(stops, drive.id);
-  const words = !next ? say("finish") : ["due", "overdue"].includes(state) ? say("skip") : say("next", next);
+  const words = !next ? say("finish") : ["due", "overdue", "early"].includes(state) ? say("skip") : say("next", next);
   return element(
     "div.head",
     element("a.button.quiet", { href: roundLink(drive) }, icon("list"), say("progress", countOf(stops))),

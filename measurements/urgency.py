@@ -1,0 +1,78 @@
+"""How pressing an open check is, in the words of today's work, the rounds and the mails.
+
+A periodic check's window is months wide, so only its last days count as due. The API's `state` has no horizon.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime, time, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Site
+from measurements.models import Check
+
+
+class Urgency(models.TextChoices):
+    OVERDUE = "overdue", _("Overdue")
+    DUE = "due", _("Due")
+    EARLY = "early", _("May be done early")
+    UPCOMING = "upcoming", _("Upcoming")
+
+
+def urgency_of(check: Any, site: Site, now: datetime) -> Urgency:
+    if check.due_at < now:
+        return Urgency.OVERDUE
+    if check.opens_at > now:
+        return Urgency.UPCOMING
+    return Urgency.DUE if check.due_at <= now + timedelta(days=site.horizon_days) else Urgency.EARLY
+
+
+class Horizon:
+    """Conditions on open checks, each by its own site's horizon."""
+
+    def __init__(self, sites: Iterable[Site], now: datetime) -> None:
+        site_ids = defaultdict[int, list[int]](list)
+        for site in sites:
+            site_ids[site.horizon_days].append(site.pk)
+        self.now, self.days = now, sorted(site_ids)
+        # The widest comes first and alone, so that an index can serve it.
+        self.near = Q(due_at__lte=now + timedelta(days=max(self.days, default=0)))
+        for days in self.days[:-1]:
+            self.near &= Q(due_at__lte=now + timedelta(days=days)) | ~Q(drive__site_id__in=site_ids[days])
+        self.overdue = Q(due_at__lt=now)
+        self.is_open = Q(opens_at__lte=now)
+        # Overdue or due.
+        self.pressing = self.is_open & self.near
+
+    def counts(self) -> dict[str, Count]:
+        """The drives that are due are `pressing` less `overdue`."""
+        return {
+            "overdue": Count("drive", distinct=True, filter=self.overdue),
+            "pressing": Count("drive", distinct=True, filter=self.pressing),
+        }
+
+    def checks_at(self, urgency: Urgency, waiting: QuerySet[Check]) -> QuerySet[Check]:
+        """Without those of a drive that has a more pressing one: one visit settles them all."""
+        same_drive = waiting.filter(drive=OuterRef("drive")).order_by()
+        if urgency == Urgency.OVERDUE:
+            return waiting.filter(self.overdue)
+        if urgency == Urgency.DUE:
+            return waiting.filter(
+                self.pressing, ~Exists(same_drive.filter(self.overdue)), due_at__gte=self.now
+            )
+        if urgency == Urgency.EARLY:
+            beyond = Q(due_at__gt=self.now + timedelta(days=min(self.days, default=0))) & ~self.near
+            return waiting.filter(self.is_open, beyond, ~Exists(same_drive.filter(self.pressing)))
+        return waiting.filter(self.near, ~Exists(same_drive.filter(self.is_open)), due_at__gte=self.now)
+
+
+def week_starts(now: datetime, zone: ZoneInfo, weeks: int) -> list[datetime]:
+    """Now, and the Mondays that end this week and those after it."""
+    today = now.astimezone(zone).date()
+    mondays = (today + timedelta(days=7 * week - today.weekday()) for week in range(1, weeks + 1))
+    return [now, *(datetime.combine(monday, time(), zone) for monday in mondays)]

@@ -1,13 +1,14 @@
 """Days and times as pages, mails and PDFs word them."""
 
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, Protocol
 from zoneinfo import ZoneInfo
 
 from django.utils import dateformat, timezone
 from django.utils.timesince import timesince, timeuntil
+from django.utils.translation import get_language, npgettext_lazy, pgettext
 from django.utils.translation import gettext as _
-from django.utils.translation import npgettext_lazy, pgettext
 
 # Django's own words stand alone. After "in" and "ago", German needs the dative.
 _SPANS: Any = {
@@ -28,13 +29,15 @@ class Place(Protocol):
 
 
 def day(moment: date | None, site: Place | None = None) -> str:
-    return _format(moment, site, pgettext("date format", "j M Y"))
+    return "–" if moment is None else _day_text(_day_of(_local(moment, site)), get_language())
 
 
 def when(moment: datetime | None, site: Place | None = None) -> str:
     """Date and time at the site. Without a site, the zone is named."""
+    if moment is None:
+        return "–"
     pattern = pgettext("date format", "j M Y, H:i")
-    return _format(moment, site, pattern if site else f"{pattern} T")
+    return dateformat.format(_local(moment, site), pattern if site else f"{pattern} T")
 
 
 def relative(moment: datetime) -> str:
@@ -46,9 +49,17 @@ def relative(moment: datetime) -> str:
     return _("%(span)s ago") % {"span": timesince(moment, time_strings=_SPANS, depth=1)}
 
 
-def _format(moment: date | None, site: Place | None, pattern: str) -> str:
-    if moment is None:
-        return "–"
+def _local(moment: date, site: Place | None) -> date:
     if isinstance(moment, datetime):
-        moment = timezone.localtime(moment, site.zone if site else None)
-    return dateformat.format(moment, pattern)
+        return timezone.localtime(moment, site.zone if site else None)
+    return moment
+
+
+def _day_of(moment: date) -> date:
+    return moment.date() if isinstance(moment, datetime) else moment
+
+
+@lru_cache(maxsize=2000)
+def _day_text(moment: date, _language: str | None) -> str:
+    """A list names the same few days again and again, and Django's formatting is slow."""
+    return dateformat.format(moment, pgettext("date format", "j M Y"))

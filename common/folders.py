@@ -3,6 +3,7 @@
 import os
 import secrets
 import tomllib
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -12,6 +13,7 @@ IS_CHECKOUT = not (_PACKAGE / "templates").is_dir()
 ASSETS = _PACKAGE.parent if IS_CHECKOUT else _PACKAGE
 
 
+@cache
 def product_version() -> str:
     if IS_CHECKOUT and (project := ASSETS / "pyproject.toml").exists():
         return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])

@@ -1,6 +1,7 @@
 """Names that a release made public and that have changed since. Programs that use them keep working.
 
-The package above a former name calls `install` in its `__init__`.
+The package above a former module calls `install` in its `__init__`. A module with a renamed class ends
+with `keep_in(globals())`.
 """
 
 import sys
@@ -10,8 +11,9 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
+from typing import Any
 
-# From the former name to the present one. A package takes all its modules along.
+# From the former name to the present one. A package takes all its modules along. After a colon stands a class.
 FORMER_NAMES = {
     "config.csv_safety": "common.csv_safety",
     "config.database": "common.database",
@@ -36,6 +38,12 @@ FORMER_NAMES = {
     "portal.backup": "operations.backup",
     "portal.demo": "operations.demo",
     "portal.management": "operations.management",
+    "operations.backup.archive:Table": "operations.backup.archive:StoredTable",
+    "portal.reports.description:Table": "portal.reports.description:ReportTable",
+    "spreadsheets.exporting.columns:Table": "spreadsheets.exporting.columns:ExportTable",
+    "rfid.printing.formats:Layout": "rfid.printing.formats:LabelLayout",
+    "measurements.methods:Layout": "measurements.methods:EntryLayout",
+    "measurements.methods.scale:Layout": "measurements.methods.scale:EntryLayout",
 }
 
 
@@ -43,6 +51,13 @@ def install() -> None:
     if not any(isinstance(finder, _FormerModules) for finder in sys.meta_path):
         # First, or Python would load a moved package's modules a second time under their former names.
         sys.meta_path.insert(0, _FormerModules())
+
+
+def keep_in(namespace: dict[str, Any]) -> None:
+    for former, present in FORMER_NAMES.items():
+        module, _colon, name = former.partition(":")
+        if name and module == namespace["__name__"]:
+            namespace[name] = namespace[present.partition(":")[2]]
 
 
 def _present_name(name: str) -> str | None:

@@ -12,6 +12,7 @@ from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
 from common.tracking import Tracked
 from drives.engineering import NO_BASIS, DriveInputs
+from drives.engineering.inputs import LIMITS
 from drives.shifts import hours_per_week, validate_shifts
 from drives.voiding import Voiding
 
@@ -24,8 +25,10 @@ one_line = RegexValidator(
 
 
 def validate_hours_per_day(hours: float) -> None:
-    if not 0.1 <= hours <= 24:
-        raise ValidationError(_("Enter a number from 0.1 to 24."))
+    limit = LIMITS["hours_per_day"]
+    if not limit.minimum <= hours <= limit.maximum:
+        message = _("Enter a number from %(least)s to %(most)s.")
+        raise ValidationError(message % {"least": limit.minimum, "most": limit.maximum})
 
 
 def _external_id() -> "models.CharField[str, str]":
@@ -36,7 +39,6 @@ def _external_id() -> "models.CharField[str, str]":
         blank=True,
         default="",
         db_default="",
-        db_index=True,
         validators=[one_line],
     )
 
@@ -61,7 +63,11 @@ class Machine(Tracked):
     objects = SiteQuerySet["Machine"].as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["site", "area", "name"]), models.Index(fields=["area", "name"])]
+        indexes = [
+            models.Index(fields=["site", "area", "name"]),
+            models.Index(fields=["area", "name"]),
+            models.Index(fields=["external_id"]),
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -87,6 +93,7 @@ def _optional_number(label: Any) -> "models.FloatField[float | None, float | Non
 
 class Drive(PolicyOverrides, Tracked):
     SITE_PATH: ClassVar = "site_id"
+    UNTRACKED: ClassVar = ("is_measured",)
 
     id = models.IntegerField(primary_key=True, editable=False)
     machine = models.ForeignKey(Machine, models.PROTECT, related_name="drives")
@@ -102,6 +109,8 @@ class Drive(PolicyOverrides, Tracked):
     has_set_value = models.BooleanField(default=True, editable=False)
     designation = models.TextField(default="", editable=False)
     family = models.CharField(max_length=40, default="", editable=False)
+    # It has a reading that is not void. Looking for one for each drive took most of the home page's time.
+    is_measured = models.BooleanField(default=False, editable=False)
     # Which rules last looked at the set values, and whether they would change the label's data.
     rules_version = models.PositiveSmallIntegerField(default=1, editable=False, db_index=True)
     has_correction = models.BooleanField(default=False, editable=False)
@@ -153,6 +162,7 @@ class Drive(PolicyOverrides, Tracked):
                 name="belts_in_use",
             ),
             models.Index(fields=["id", "site", "machine"], name="drive_places"),
+            models.Index(fields=["external_id"]),
         ]
 
     def __str__(self) -> str:

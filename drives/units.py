@@ -14,6 +14,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Units
+from drives.engineering import UNITS
+from drives.engineering.conversions import KG_PER_POUND, KW_PER_HP, M_PER_FOOT, MM_PER_INCH, NEWTONS_PER_LBF
 
 Rounding = Literal["nearest", "up", "down"]
 
@@ -35,34 +37,35 @@ class Unit:
         return value if self.size == 1 else float(f"{(value - self.zero) * self.size:.6g}")
 
 
+_SYMBOLS = {suffix: written.strip() for suffix, written in UNITS.items()}
 # Longer suffixes first: `_mm_per_m` and `_nm` must win over shorter ones.
 METRIC = {
-    "_mm_per_m": Unit("mm/m", 1),
-    "_kg_per_m": Unit("kg/m", 3),
+    "_mm_per_m": Unit(_SYMBOLS["_mm_per_m"], 1),
+    "_kg_per_m": Unit(_SYMBOLS["_kg_per_m"], 3),
     "hours_per_day": Unit("h", 1),
     "_months": Unit(_("months"), 0),
     "_m_min": Unit("m/min", 1),
-    "_m_s": Unit("m/s", 2),
-    "_deg": Unit("°", 1),
-    "_pct": Unit("%", 1),
+    "_m_s": Unit(_SYMBOLS["_m_s"], 2),
+    "_deg": Unit(_SYMBOLS["_deg"], 1),
+    "_pct": Unit(_SYMBOLS["_pct"], 1),
     "_rpm": Unit(_("rpm"), 1),
-    "_mm": Unit("mm", 1),
-    "_kw": Unit("kW", 2),
-    "_hz": Unit("Hz", 1, trims_zeros=False),
-    "_nm": Unit("Nm", 1),
-    "_n": Unit("N", 0),
-    "_c": Unit("°C", 0),
-    "_h": Unit("h", 1),
+    "_mm": Unit(_SYMBOLS["_mm"], 1),
+    "_kw": Unit(_SYMBOLS["_kw"], 2),
+    "_hz": Unit(_SYMBOLS["_hz"], 1, trims_zeros=False),
+    "_nm": Unit(_SYMBOLS["_nm"], 1),
+    "_n": Unit(_SYMBOLS["_n"], 0),
+    "_c": Unit(_SYMBOLS["_c"], 0),
+    "_h": Unit(_SYMBOLS["_h"], 1),
 }
 US = {
     "_mm_per_m": Unit("in/100 in", 2, 10),
-    "_kg_per_m": Unit("lb/ft", 3, 0.45359237 / 0.3048),
-    "_m_min": Unit("ft/min", 0, 0.3048),
-    "_m_s": Unit("ft/min", 0, 0.3048 / 60),
-    "_mm": Unit("in", 2, 25.4),
-    "_kw": Unit("hp", 1, 0.74569987158227),
-    "_nm": Unit("lbf·ft", 1, 4.4482216152605 * 0.3048),
-    "_n": Unit("lbf", 1, 4.4482216152605),
+    "_kg_per_m": Unit("lb/ft", 3, KG_PER_POUND / M_PER_FOOT),
+    "_m_min": Unit("ft/min", 0, M_PER_FOOT),
+    "_m_s": Unit("ft/min", 0, M_PER_FOOT / 60),
+    "_mm": Unit("in", 2, MM_PER_INCH),
+    "_kw": Unit("hp", 1, KW_PER_HP),
+    "_nm": Unit("lbf·ft", 1, NEWTONS_PER_LBF * M_PER_FOOT),
+    "_n": Unit("lbf", 1, NEWTONS_PER_LBF),
     "_c": Unit("°F", 0, 5 / 9, 32),
 }
 PLAIN = Unit("", 2)

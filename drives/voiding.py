@@ -3,7 +3,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.models import Role, User
+from accounts.models import User
 from common.tracking import Tracked
 
 
@@ -24,7 +24,7 @@ class Voiding(Tracked):
         raise NotImplementedError
 
     def may_be_voided_by(self, user: User, site_id: int) -> bool:
-        return user.has_role(Role.TECHNICIAN if self.author_id == user.pk else Role.PLANNER, site_id)
+        return user.may_amend(self.author_id, site_id)
 
     def void(self, *, actor: User | None, site_id: int, reason: str) -> bool:
         """False if it was void already. The caller holds the lock, and brings what follows from it in step."""

@@ -14,8 +14,8 @@ from drives.register import locked_drive
 from measurements import outbox
 from measurements.faults import Faults
 from measurements.messaging import notices
-from measurements.methods.slip import is_critical_slip
-from measurements.models import Alert, AlertKind, AlertStatus, Method, Occasion, Reading, Verdict
+from measurements.methods import SCALES
+from measurements.models import Alert, AlertKind, AlertStatus, Occasion, Reading
 
 
 def reconcile_alerts(drive: Drive, *, of_fitted_set: Iterable[Reading] | None = None) -> None:
@@ -77,6 +77,4 @@ def _since_belts_changed(drive: Drive) -> Iterable[Reading]:
 
 
 def _kind_of(reading: Reading) -> AlertKind:
-    if reading.method == Method.SLIP:
-        return AlertKind.SLIP_CRITICAL if is_critical_slip(reading.values) else AlertKind.SLIP_WARNING
-    return AlertKind.LOW if reading.verdict == Verdict.LOW else AlertKind.HIGH
+    return SCALES[reading.method].alert_kind(reading.verdict, reading.values)

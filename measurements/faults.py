@@ -1,13 +1,18 @@
 from measurements.methods import SCALES
-from measurements.models import Method, Reading, Verdict
+from measurements.models import Reading, Verdict
 
 
 def _covers_fewer_belts(reading: Reading, fault: Reading | None) -> bool:
     """Leaving the bad belt out of a list mends nothing."""
     if fault is None:
         return False
-    count, before = (len(each.values.get(SCALES[each.method].belts_field, ())) for each in (reading, fault))
-    return 0 < count < before and count < fault.revision.inputs["belt_count"]
+    measured, measured_before = _belts_in(reading), _belts_in(fault)
+    return 0 < measured < min(measured_before, fault.revision.inputs["belt_count"])
+
+
+def _belts_in(reading: Reading) -> int:
+    """0 for a reading that gives one value for the whole set."""
+    return len(reading.values.get(SCALES[reading.method].belts_field, ()))
 
 
 class Faults:
@@ -17,17 +22,19 @@ class Faults:
     """
 
     def __init__(self) -> None:
-        self._by_slip: dict[bool, Reading] = {}
+        # The newest reading of each kind that is still at fault.
+        self._tension: Reading | None = None
+        self._slip: Reading | None = None
 
     def note(self, reading: Reading) -> None:
-        is_slip = reading.method == Method.SLIP
-        if reading.verdict != Verdict.OK:
-            self._by_slip[is_slip] = reading
-        elif is_slip:
-            self._by_slip.pop(True, None)
-        elif not _covers_fewer_belts(reading, self._by_slip.get(False)):
-            self._by_slip.clear()
+        is_good = reading.verdict == Verdict.OK
+        if not SCALES[reading.method].gives_tension:
+            self._slip = None if is_good else reading
+        elif not is_good:
+            self._tension = reading
+        elif not _covers_fewer_belts(reading, self._tension):
+            self._tension = self._slip = None
 
     @property
     def readings(self) -> list[Reading]:
-        return list(self._by_slip.values())
+        return [reading for reading in (self._tension, self._slip) if reading]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from common.forms import Form, LocalTimeField, request_id_field
 from drives.fields import QuantityField, fields_for
 from drives.models import BeltSet, RemovalReason
-from measurements.methods import Layout, Scale
+from measurements.methods import EntryLayout, Scale
 from measurements.methods.frequency import MAX_VALUES, MICROPHONE, PLUCKS, SOURCE, FrequencyScale
 from measurements.models import Method, Stage
 from measurements.readings import Entry
@@ -33,7 +33,7 @@ class VisitForm(Form):
         label=_("Notes"), required=False, max_length=4000, widget=forms.Textarea({"rows": 2})
     )
 
-    def __init__(self, *args: Any, scale: Scale, layout: Layout, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, scale: Scale, layout: EntryLayout, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.scale, self.layout = scale, layout
         self.measured: dict[str, Mapping[str, Any]] = {}

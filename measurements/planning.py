@@ -40,23 +40,30 @@ def plan_checks(
     def opened(kind: str, sequence: int, anchor_at: datetime) -> PlannedCheck:
         return PlannedCheck(kind, sequence, anchor_at, *window(kind, sequence, anchor_at))
 
-    kinds = [CheckKind.RUN_IN, CheckKind.FIRST_DAY] if run_in_checks else []
-    waiting = [opened(kind, 1, fitted_at) for kind in (*kinds, CheckKind.PERIODIC)]
+    # The early checks that are still owed, in their order. One periodic check always waits beside them.
+    early: list[PlannedCheck] = []
+    if run_in_checks:
+        early = [opened(kind, 1, fitted_at) for kind in (CheckKind.RUN_IN, CheckKind.FIRST_DAY)]
+    periodic = opened(CheckKind.PERIODIC, 1, fitted_at)
     closed: list[PlannedCheck] = []
     for visit in _left_within_band(readings):
-        reached = [check for check in waiting if check.opens_at <= visit.measured_at]
+        reached = [check for check in (*early, periodic) if check.opens_at <= visit.measured_at]
         if not reached:
             continue
-        for check in reached:
+        # The visit completes the last check whose window has opened. Those before it were missed.
+        *missed, done = reached
+        for check in missed:
             check.status, check.closed_at = CheckStatus.MISSED, visit.measured_at
-        done, periodic = reached[-1], waiting[-1]
-        done.status, done.reading_id = CheckStatus.DONE, visit.pk
+        _complete(done, visit)
         closed += reached
         # On a stopped machine the periodic check can open before the run-in check, which stays owed.
-        unopened = [check for check in waiting[:-1] if check.status == CheckStatus.OPEN]
-        sequence = periodic.sequence + 1 if done is periodic else periodic.sequence
-        waiting = [*unopened, opened(CheckKind.PERIODIC, sequence, visit.measured_at)]
-    return closed + waiting
+        early = [check for check in early if check.status == CheckStatus.OPEN]
+        # The next periodic check counts from this visit. It is a new one only if the last is done.
+        sequence = periodic.sequence
+        if done is periodic:
+            sequence += 1
+        periodic = opened(CheckKind.PERIODIC, sequence, visit.measured_at)
+    return [*closed, *early, periodic]
 
 
 def plan_survey(*, survey: PlannedCheck, readings: Sequence[Reading], window: Window) -> list[PlannedCheck]:
@@ -67,16 +74,18 @@ def plan_survey(*, survey: PlannedCheck, readings: Sequence[Reading], window: Wi
     first_good = next(_left_within_band(readings), None)
     if first_good is None:
         return [survey]
-    survey.status, survey.closed_at, survey.reading_id = (
-        CheckStatus.DONE,
-        first_good.measured_at,
-        first_good.pk,
-    )
+    _complete(survey, first_good)
     later = readings[readings.index(first_good) + 1 :]
     periodic = plan_checks(
         fitted_at=first_good.measured_at, run_in_checks=False, readings=later, window=window
     )
     return [survey, *periodic]
+
+
+def _complete(check: PlannedCheck, reading: Reading) -> None:
+    check.status = CheckStatus.DONE
+    check.closed_at = reading.measured_at
+    check.reading_id = reading.pk
 
 
 def _left_within_band(readings: Sequence[Reading]) -> Iterator[Reading]:

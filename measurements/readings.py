@@ -1,6 +1,6 @@
 """Recording and voiding readings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -21,8 +21,8 @@ from drives.register import locked_drive
 from measurements.alerts import reconcile_alerts
 from measurements.bands import band_for, band_to_set, belt_set_at, is_being_fitted, revision_at
 from measurements.clock import require_past
-from measurements.methods import scale_for
-from measurements.models import Method, Reading, Stage, Verdict
+from measurements.methods import TENSION_METHODS, scale_for
+from measurements.models import Reading, Stage, Verdict
 from measurements.planning import VISIT_LENGTH
 from measurements.scheduling import reschedule, reschedule_survey
 
@@ -51,26 +51,43 @@ def record_visit(*, actor: User | None, drive: Drive, entries: Sequence[Entry]) 
     drive = locked_drive(drive.pk)
     require_role(actor, Role.TECHNICIAN, drive.site_id)
     now = timezone.now()
-    earlier = Reading.objects.in_bulk([entry.id for entry in entries])
-    readings: dict[int, Reading] = {}
-    belt_sets: set[BeltSet | None] = set()
+    sent_before = Reading.objects.in_bulk([entry.id for entry in entries])
+    by_position: dict[int, Reading] = {}
+    # The belts that the new readings were taken on. None stands for belts whose fitting nobody recorded.
+    measured_sets: set[BeltSet | None] = set()
     # As found first, because a reading as left may rest on it.
-    for index, entry in sorted(enumerate(entries), key=lambda each: each[1].stage):
-        if stored := retries.stored_before(earlier.get(entry.id), partial(_is_same, drive, entry)):
-            readings[index] = stored
-            continue
-        require_in_service(drive)
-        measured_at = entry.measured_at or now
-        belt_set = belt_set_at(drive, measured_at)
-        belt_sets.add(belt_set)
-        readings[index] = judge(drive, belt_set, entry, measured_at=measured_at, actor=actor)
-        retries.insert(readings[index])
-    replayed = {belt_set.removed_at: reschedule(drive, belt_set) for belt_set in belt_sets if belt_set}
-    if None in belt_sets:
+    for position, entry in sorted(enumerate(entries), key=lambda each: each[1].stage):
+        reading = retries.stored_before(sent_before.get(entry.id), partial(_is_same, drive, entry))
+        if reading is None:
+            require_in_service(drive)
+            measured_at = entry.measured_at or now
+            belt_set = belt_set_at(drive, measured_at)
+            reading = judge(drive, belt_set, entry, measured_at=measured_at, actor=actor)
+            retries.insert(reading)
+            measured_sets.add(belt_set)
+        by_position[position] = reading
+    if measured_sets:
+        note_measured(drive, True)
+        _update_checks_and_alerts(drive, measured_sets)
+    readings = [by_position[position] for position in sorted(by_position)]
+    return Recorded(readings, is_retry=not measured_sets)
+
+
+def note_measured(drive: Drive, is_measured: bool) -> None:
+    if drive.is_measured != is_measured:
+        drive.is_measured = is_measured
+        drive.save(update_fields=["is_measured"])
+
+
+def _update_checks_and_alerts(drive: Drive, measured_sets: Collection[BeltSet | None]) -> None:
+    of_fitted_set = None
+    for belt_set in filter(None, measured_sets):
+        replayed = reschedule(drive, belt_set)
+        if belt_set.removed_at is None:
+            of_fitted_set = replayed
+    if None in measured_sets:
         reschedule_survey(drive)
-    if belt_sets:
-        reconcile_alerts(drive, of_fitted_set=replayed.get(None))
-    return Recorded([readings[index] for index in sorted(readings)], is_retry=not belt_sets)
+    reconcile_alerts(drive, of_fitted_set=of_fitted_set)
 
 
 def judge(
@@ -120,7 +137,7 @@ def found_in_order_n(readings: Iterable[Reading], belt_set: BeltSet | None, mome
     visit = [each for each in readings if since <= each.measured_at <= moment and not each.voided_at]
     found_n = 0.0
     for reading in sorted(visit, key=attrgetter(*Reading.ORDER)):
-        if reading.method == Method.SLIP:
+        if reading.method not in TENSION_METHODS:
             continue
         scale = scale_for(reading.revision.set_values, reading.method, reading.values)
         tightest_n = max(scale.belt_tensions_n(reading.values), default=reading.tension_n or 0)
@@ -135,11 +152,8 @@ def found_in_order_n(readings: Iterable[Reading], belt_set: BeltSet | None, mome
 def void_reading(*, actor: User | None, reading: Reading, reason: str) -> Reading:
     drive = locked_drive(reading.drive_id)
     if reading.void(actor=actor, site_id=drive.site_id, reason=reason):
-        if belt_set := belt_set_at(drive, reading.measured_at):
-            reschedule(drive, belt_set)
-        else:
-            reschedule_survey(drive)
-        reconcile_alerts(drive)
+        note_measured(drive, drive.readings.filter(voided_at=None).exists())
+        _update_checks_and_alerts(drive, [belt_set_at(drive, reading.measured_at)])
     return reading
 
 

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from drives.models import Drive, Revision
 from measurements.bands import band_for
-from measurements.methods import SCALES
+from measurements.methods import SCALES, TENSION_METHODS
 from measurements.methods.scale import Measurement
-from measurements.models import CheckKind, CheckStatus, Method, Reading, Verdict
+from measurements.models import CheckKind, CheckStatus, Reading, Verdict
 from measurements.scheduling import reschedule_fitted_set
 
 DUE_AFTER = timedelta(days=7)
@@ -24,8 +24,8 @@ def recheck_if_needed(drive: Drive) -> None:
     if [check.kind for check in waiting] != [CheckKind.PERIODIC]:
         return
     (check,) = waiting
-    since = drive.readings.filter(voided_at=None, measured_at__gte=check.anchor_at).exclude(
-        method=Method.SLIP
+    since = drive.readings.filter(
+        voided_at=None, measured_at__gte=check.anchor_at, method__in=TENSION_METHODS
     )
     last = since.order_by(*Reading.ORDER).last()
     is_needed = last is not None and _is_no_longer_ok(last, drive.revision)

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from drives.engineering.installation import BUSH_RECHECK_DUE_H, BUSH_RECHECK_OPENS_H
 from drives.models import BeltSet, Drive
+from drives.register import assign
 from measurements import outbox
 from measurements.bands import band_for
 from measurements.clock import UNTIL_RUNNING, after_months, after_running
@@ -148,7 +149,10 @@ def _store_plan(
     drive: Drive, belt_set: BeltSet | None, plan: list[PlannedCheck], stored: Turns, readings: list[Reading]
 ) -> None:
     """Stores what differs, and cancels the stored checks that the plan no longer has."""
-    ended_at = (belt_set.removed_at if belt_set else None) or drive.retired_at
+    # Belts that have come off, and a retired drive, are owed nothing more.
+    ended_at = drive.retired_at
+    if belt_set and belt_set.removed_at:
+        ended_at = belt_set.removed_at
     upcoming = plan[-1]
     if not ended_at and upcoming.kind == CheckKind.PERIODIC:
         _note_forecast(upcoming, forecast_for(drive, belt_set, readings))
@@ -219,20 +223,25 @@ def _bush_check_status(
 
 
 def _store(check: Check, planned: PlannedCheck) -> None:
-    values = vars(planned)
-    is_new = check.pk is None
-    if not is_new and all(getattr(check, name) == value for name, value in values.items()):
+    if check.pk is None:
+        _save_as_planned(check, planned)
         return
-    if not is_new and check.anchor_at != planned.anchor_at:
-        check.moved_opens_at, check.moved_due_at, check.move_reason = None, None, ""
-        check.is_for_new_set_value = False
-    is_reopened = not is_new and check.status != planned.status == CheckStatus.OPEN
-    for name, value in values.items():
-        setattr(check, name, value)
+    if all(getattr(check, name) == value for name, value in vars(planned).items()):
+        return
+    if check.anchor_at != planned.anchor_at:
+        # A move by hand was meant for the window that the old anchor gave.
+        check.moved_opens_at = check.moved_due_at = None
+        check.move_reason, check.is_for_new_set_value = "", False
+    is_reopened = check.status != CheckStatus.OPEN and planned.status == CheckStatus.OPEN
+    _save_as_planned(check, planned)
+    messages = Message.objects.filter(due_check=check)
+    # What waits to be sent names a window that no longer holds; the next sweep writes what is still true.
+    outbox.withdraw(messages)
+    if is_reopened:
+        outbox.let_occasions_recur(messages)
+
+
+def _save_as_planned(check: Check, planned: PlannedCheck) -> None:
+    assign(check, vars(planned))
     check.notify_at = check.opens_at if check.status == CheckStatus.OPEN else None
     check.save()
-    if not is_new:
-        # What waits to be sent names a window that no longer holds; the next sweep writes what is still true.
-        outbox.withdraw(Message.objects.filter(due_check=check))
-    if is_reopened:
-        outbox.let_occasions_recur(Message.objects.filter(due_check=check))

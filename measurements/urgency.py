@@ -68,7 +68,8 @@ class Horizon:
         if urgency == Urgency.EARLY:
             beyond = Q(due_at__gt=self.now + timedelta(days=min(self.days, default=0))) & ~self.near
             return waiting.filter(self.is_open, beyond, ~Exists(same_drive.filter(self.pressing)))
-        return waiting.filter(self.near, ~Exists(same_drive.filter(self.is_open)), due_at__gte=self.now)
+        opens_soon = Q(opens_at__range=(self.now, self.now + timedelta(days=max(self.days, default=0))))
+        return waiting.filter(opens_soon, self.near, ~Exists(same_drive.filter(self.is_open)))
 
 
 def week_starts(now: datetime, zone: ZoneInfo, weeks: int) -> list[datetime]:

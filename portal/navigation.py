@@ -10,6 +10,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
+from common.folders import product_version
 from measurements.messaging.health import recent_health
 
 
@@ -105,6 +106,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     return {
         "navigation": links,
         "current_link": current,
+        "version": product_version(),
         "demo": settings.DEMO,
         "mail_is_set_up": settings.MAIL_IS_SET_UP or SimpleLazyObject(lambda: health.mail != "not_set_up"),
         "health": health,

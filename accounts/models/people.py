@@ -85,6 +85,10 @@ class User(AbstractUser):
         site_ids = self.site_ids(least)
         return site_ids is None or site_id in site_ids
 
+    def may_amend(self, author_id: int | None, site_id: int) -> bool:
+        """Technicians answer for their own records, and planners for everybody's."""
+        return self.has_role(Role.TECHNICIAN if author_id == self.pk else Role.PLANNER, site_id)
+
     def has_role_anywhere(self, least: str) -> bool:
         return self.site_ids(least) != []
 

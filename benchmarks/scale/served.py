@@ -44,8 +44,13 @@ class Plant:
     def copy_and_serve(self, original: "Plant") -> None:
         """Through a backup, which is the way from one kind of database to the other."""
         backup = self.installation.folder / "plant.zip"
-        original.installation.run("backup", backup).check_returncode()
-        self.installation.run("restore", backup).check_returncode()
+        for plant, command in ((original, "backup"), (self, "restore")):
+            # With the product's own settings, which know nothing of the floor's table.
+            env = plant.installation.env
+            plant.installation.env = env | {"DJANGO_SETTINGS_MODULE": "config.settings"}
+            result, plant.installation.env = plant.installation.run(command, backup), env
+            if result.returncode:
+                raise RuntimeError(result.stderr)
         self.job("add_floor", original.facts["counts"]["drives"])
         self.serve()
 

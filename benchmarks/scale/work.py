@@ -63,17 +63,17 @@ TARGETED = (
     Work("Reading that raises an alert", lambda drive: _reading(drive, 0.7, "low"), READ, 3, drives="due"),
     Work("Reading that ends check and alert", lambda drive: _reading(drive, 1, "ok"), READ, 3, drives="due"),
     Work("List of 50 drives", _page("/api/v1/drives/", "set_values"), LIST, 2.5),
-    Work("Drive page", lambda drive: Call(f"/drives/{drive['id']}/", 'id="reading"'), READ, 4, 14),
-    Work("Today's work", _page("/", "By area"), READ, 4, 14),
-    Work("Search: a code", lambda drive: _search("/search/", drive["code"], f"/{drive['id']}/"), READ, 4, 14),
+    Work("Drive page", lambda drive: Call(f"/drives/{drive['id']}/", 'id="reading"'), READ, 4, 12),
+    Work("Today's work", _page("/", "By area"), READ, 4, 12),
+    Work("Search: a code", lambda drive: _search("/search/", drive["code"], f"/{drive['id']}/"), READ, 4, 12),
     Work(
         "Search: a machine's name",
         lambda drive: _search("/drives/", drive["machine"], "<tbody>"),
         READ,
         4,
-        14,
+        12,
     ),
-    Work("Search: a common word", lambda _drive: _search("/drives/", "pump", "Pump "), READ, 4, 14),
+    Work("Search: a common word", lambda _drive: _search("/drives/", "pump", "Pump "), READ, 4, 12),
 )
 VISIT = (TARGETED[2], TARGETED[6], TARGETED[4])  # the scan, the page, a good reading
 OTHERS = (
@@ -83,7 +83,7 @@ OTHERS = (
     Work("Health check", _page("/healthz", '"mail": "ok"')),
     Work("Belt store", _page("/store/", "SPB"), most_growth=1.5),
     Work("Rounds", _page("/rounds/", "Kiln"), most_growth=1.5),
-    Work("The drive page's QR image", lambda drive: Call(f"/drives/{drive['id']}/label/qr.svg", "<svg")),
+    Work("The drive page's QR image", lambda drive: Call(f"/drives/{drive['id']}/qr.svg", "<svg")),
     Work("Drives by their next check", _page("/drives/?sort=next", "<tbody>")),
     Work("Forecast list", _page("/forecast/")),
     Work("Offline download", _page("/api/v1/offline/drives/", "service_tension_n")),

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from .catalogue import OWN, V_BELT_KINDS, Profile, other_profiles, own_profile, profiles
+from .conversions import MM_PER_INCH as MM_PER_INCH
 from .notices import gettext_noop, refusal
 
-MM_PER_INCH = 25.4
 LONGEST_BELT_MM = 21_000  # the longest production length in the manual
 LONGEST_DESIGNATION = 24
 SUFFIXES = {"inside": "Li", "datum": "Ld", "outside": "La"}

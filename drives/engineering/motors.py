@@ -6,11 +6,11 @@ from functools import cache
 
 from .belts import MM_PER_INCH, Belt
 from .catalogue import read_table
+from .conversions import KW_PER_HP
 from .drive_setup import Setup
 from .notices import Notice
 from .warning_texts import warning
 
-KW_PER_HP = 0.7457
 TIMING_PULLEY_SHARE = 0.9
 # A metric pulley or motor is seldom exactly an inch size or a whole hp.
 ROUNDING = 1.03

@@ -4,8 +4,8 @@ import math
 from functools import cache
 
 from .catalogue import interpolate, read_table, shared_table
+from .conversions import NEWTONS_PER_LBF as NEWTONS_PER_LBF
 
-NEWTONS_PER_LBF = 4.4482216
 FULL_MESH_TEETH = 6
 # Other makers' belts of the same class take Continental's figures.
 _SAME_CLASS = {"8MGT": "8GTR", "14MGT": "14GTR"}

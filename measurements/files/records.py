@@ -85,7 +85,7 @@ def require_may_remove(actor: User | None, file: DriveFile, site_id: int) -> Non
 
 
 def may_remove(user: User, file: DriveFile, site_id: int) -> bool:
-    return user.has_role(Role.TECHNICIAN if file.added_by_id == user.pk else Role.PLANNER, site_id)
+    return user.may_amend(file.added_by_id, site_id)
 
 
 @transaction.atomic

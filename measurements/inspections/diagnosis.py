@@ -12,7 +12,8 @@ from drives.models import BeltSet, Drive, LoadClass, RemovalReason
 from drives.units import quantity_text
 from drives.wording import warning_lines
 from measurements.inspections.presentation import shown_item
-from measurements.models import Outcome, Reading, Verdict
+from measurements.methods import TENSION_METHODS
+from measurements.models import Method, Outcome, Reading, Verdict
 
 # The causes that a fact supports, and the fact in words.
 Evidence = tuple[tuple[str, ...], str]
@@ -85,7 +86,10 @@ def _from_readings(drive: Drive, fitted_at: datetime | None) -> Iterator[Evidenc
     readings = drive.readings.filter(voided_at=None).order_by(*Reading.ORDER)
     if fitted_at:
         readings = readings.filter(measured_at__gte=fitted_at)
-    tension, slip = readings.exclude(method="slip").last(), readings.filter(method="slip").last()
+    tension, slip = (
+        readings.filter(method__in=TENSION_METHODS).last(),
+        readings.filter(method=Method.SLIP).last(),
+    )
     if tension and tension.verdict != Verdict.OK:
         facts = {"day": _day(drive, tension.measured_at)}
         if tension.verdict == Verdict.LOW:

@@ -117,35 +117,51 @@ def _deliver(claim: outbox.Claim, server: Any) -> int:
         return 0
     recipient = messages[0].recipient
     assert recipient is not None
-    # A role may have been taken away since the message was written.
-    if barred := [
-        each
-        for each in messages
-        if each.drive_has_moved or not (recipient.is_active and recipient.has_role(Role.VIEWER, each.site_id))
-    ]:
-        outbox.let_occasions_recur(claim.only(barred).rows)
-        claim.only(barred).close(MessageStatus.UNMAILED)
-        barred_ids = {each.pk for each in barred}
-        messages = [each for each in messages if each.pk not in barred_ids]
-    notices = [each for each in messages if each.kind != Occasion.OTHER]
-    mails = [[each] for each in messages if each.kind == Occasion.OTHER]
-    notices_claim = outbox.Claim(claim.rows.exclude(kind=Occasion.OTHER))
-    if notices and (until := _held_until(recipient, notices[0])):
-        notices_claim.defer(until)
-    elif notices and (notices[0].in_digest or len(notices) > MOST_SINGLE_MAILS):
-        mails.insert(0, notices)
-    else:
-        mails = [[each] for each in notices] + mails
+    messages = _without_barred(messages, recipient, claim)
     sent = 0
-    for parts in mails:
+    for parts, their_claim in _as_mails(messages, recipient, claim):
         try:
-            sent += _send(parts, recipient, notices_claim if parts is notices else claim.only(parts), server)
+            sent += _send(parts, recipient, their_claim, server)
         except DatabaseError:
             raise
         except Exception as error:  # whatever keeps mail from going out must show
             claim.retry_later(explain(error, server), max(each.attempts for each in messages))
             raise _ServerAwayError from error
     return sent
+
+
+def _without_barred(messages: list[Message], recipient: User, claim: outbox.Claim) -> list[Message]:
+    """Closes those that the recipient may no longer see: a role can go after a message was written."""
+    allowed, barred = [], []
+    for message in messages:
+        may_see = recipient.is_active and recipient.has_role(Role.VIEWER, message.site_id)
+        if may_see and not message.drive_has_moved:
+            allowed.append(message)
+        else:
+            barred.append(message)
+    if barred:
+        outbox.let_occasions_recur(claim.only(barred).rows)
+        claim.only(barred).close(MessageStatus.UNMAILED)
+    return allowed
+
+
+def _as_mails(
+    messages: list[Message], recipient: User, claim: outbox.Claim
+) -> Iterator[tuple[list[Message], outbox.Claim]]:
+    """The messages of each mail, with the claim on them. Notices may be summed up, or held back."""
+    notices = [each for each in messages if each.kind != Occasion.OTHER]
+    singles = [each for each in messages if each.kind == Occasion.OTHER]
+    if notices:
+        # Not by their ids, of which a summary may have thousands.
+        on_notices = outbox.Claim(claim.rows.exclude(kind=Occasion.OTHER))
+        if until := _held_until(recipient, notices[0]):
+            on_notices.defer(until)
+        elif notices[0].in_digest or len(notices) > MOST_SINGLE_MAILS:
+            yield notices, on_notices
+        else:
+            singles = notices + singles
+    for message in singles:
+        yield [message], claim.only([message])
 
 
 def _held_until(recipient: User, notice: Message) -> datetime | None:
@@ -156,12 +172,17 @@ def _held_until(recipient: User, notice: Message) -> datetime | None:
         .values_list("sent_at", flat=True)
     )
     if notice.in_digest:
-        last = sent.filter(in_digest=True).first()
-        until = last and digest_time_from(last + timedelta(seconds=1), recipient, notice.site)
+        # One digest a day.
+        last_digest_at = sent.filter(in_digest=True).first()
+        if last_digest_at is None:
+            return None
+        until = digest_time_from(last_digest_at + timedelta(seconds=1), recipient, notice.site)
     else:
         recent = list(sent.filter(sent_at__gt=now - FLOOD_WINDOW).distinct()[:FLOOD_MAILS])
-        until = recent[0] + FLOOD_PAUSE if len(recent) == FLOOD_MAILS and recent[0] else None
-    return until if until and until > now else None
+        if len(recent) < FLOOD_MAILS or recent[0] is None:
+            return None
+        until = recent[0] + FLOOD_PAUSE
+    return until if until > now else None
 
 
 def _send(parts: Sequence[Message], recipient: User, claim: outbox.Claim, server: Any) -> bool:
@@ -205,12 +226,10 @@ def _compose(parts: Sequence[Message], recipient: User) -> EmailMultiAlternative
     first = parts[0]
     with wording.addressing(recipient):
         letter = wording.summary_of(parts) if len(parts) > 1 or first.in_digest else wording.letter_for(first)
-    # A summary that has grown needs a new id, or a mail program would drop it as a duplicate.
-    identity = (
-        uuid5(NAMESPACE_OID, "".join(part.message_id.hex for part in parts))
-        if parts[1:]
-        else first.message_id
-    )
+    identity = first.message_id
+    if len(parts) > 1:
+        # A summary that has grown needs a new id, or a mail program would drop it as a duplicate.
+        identity = uuid5(NAMESPACE_OID, "".join(part.message_id.hex for part in parts))
     mail = EmailMultiAlternatives(
         subject=" ".join(letter.subject.split()),
         body=letter.text,
@@ -221,6 +240,7 @@ def _compose(parts: Sequence[Message], recipient: User) -> EmailMultiAlternative
     )
     if letter.html:
         mail.attach_alternative(letter.html, "text/html")
-    for attachment in first.attachments.all() if first.kind == Occasion.OTHER else ():
-        mail.attach(attachment.name, bytes(attachment.content), attachment.content_type)
+    if first.kind == Occasion.OTHER:
+        for attachment in first.attachments.all():
+            mail.attach(attachment.name, bytes(attachment.content), attachment.content_type)
     return mail

@@ -161,17 +161,31 @@ def _announce(check: Check, now: datetime, batch: _Batch) -> list[str]:
     check.notify_at = next((moment for _kind, moment in stages if moment > now), None)
     if not reached:
         return []
-    staff, escalates = batch.staff(check), reached[-1][0] == Occasion.CHECK_ESCALATED
-    *earlier, (kind, since) = reached[:-1] if escalates else reached
+    # An escalation is news for the planners. For everybody else, the check is simply overdue.
+    escalation = reached.pop() if reached[-1][0] == Occasion.CHECK_ESCALATED else None
+    *overtaken, (kind, since) = reached
+    staff, key = batch.staff(check), _key_of(check, kind)
+    digest_from = _digest_from(check, kind, since, now)
+    responsible = staff.responsible_for(check, kind, in_digest=digest_from is not None)
+    if escalation:
+        batch.tell(staff.planners, Occasion.CHECK_ESCALATED, check, key, since=escalation[1])
+        responsible = [person for person in responsible if person not in staff.planners]
+    batch.tell(responsible, kind, check, key, since=since, digest_from=digest_from)
+    return [kind for kind, _since in overtaken]
+
+
+def _key_of(check: Check, kind: str) -> str:
+    """A check with a new anchor is told anew, and so is one that falls due again after it was postponed."""
     key = f"{check.anchor_at.timestamp():.0f}"
     if check.moved_due_at and kind != Occasion.CHECK_OPEN:
         key += f":{check.moved_due_at.timestamp():.0f}"
-    digest_from = since if check.is_routine and kind != Occasion.CHECK_OVERDUE else None
+    return key
+
+
+def _digest_from(check: Check, kind: str, since: datetime, now: datetime) -> datetime | None:
+    """From when the news may go into a daily digest. None if it must go out at once."""
     if check.was_entered_long_after:
-        digest_from = now
-    responsible = staff.responsible_for(check, kind, in_digest=digest_from is not None)
-    if escalates:
-        batch.tell(staff.planners, Occasion.CHECK_ESCALATED, check, key, since=reached[-1][1])
-        responsible = [person for person in responsible if person not in staff.planners]
-    batch.tell(responsible, kind, check, key, since=since, digest_from=digest_from)
-    return [kind for kind, _since in earlier]
+        return now
+    if check.is_routine and kind != Occasion.CHECK_OVERDUE:
+        return since
+    return None

@@ -12,12 +12,21 @@ from measurements.models import Assignment, Check, CheckKind, Occasion, Webhook,
 
 def is_mailed(user: User, kind: str, *, in_digest: bool = False) -> bool:
     """Escalations cannot be switched off."""
-    wishes = settings_of(user)
+    if not user.email:
+        return False
     if kind in (Occasion.CHECK_ESCALATED, Occasion.ALERT_ESCALATED):
-        return bool(user.email)
-    return bool(user.email) and (
-        wishes.digest if in_digest else wishes.alerts if kind == Occasion.ALERT else wishes.reminders
-    )
+        return True
+    wishes = settings_of(user)
+    if in_digest:
+        return wishes.digest
+    return wishes.alerts if kind == Occasion.ALERT else wishes.reminders
+
+
+def _cause_of(check: Check) -> int | None:
+    """The id of the person whose work the check follows from."""
+    if check.belt_set:
+        return check.belt_set.fitted_by_id
+    return check.checklist.recorded_by_id if check.checklist else None
 
 
 class Staff:
@@ -44,6 +53,7 @@ class Staff:
         if self._only:
             assignments = assignments.filter(Q(drive=self._only) | Q(drive=None))
         rows = assignments.values_list("drive_id", "area", "user_id")
+        # An assignment is either a drive's, by its id, or an area's, by its name.
         return {drive_id or area: user_id for drive_id, area, user_id in rows}
 
     def assigned_to(self, drive: Drive) -> list[User]:
@@ -56,14 +66,9 @@ class Staff:
 
     def responsible_for(self, check: Check, kind: str, *, in_digest: bool) -> list[User]:
         """If none of them would get a mail, the planners do: a reminder is never lost."""
-        fitter_id = (
-            check.belt_set.fitted_by_id
-            if check.belt_set
-            else getattr(check.checklist, "recorded_by_id", None)
-        )
         people = self.assigned_to(check.drive)
         if not check.is_routine:
-            people += self._still_here([fitter_id])
+            people += self._still_here([_cause_of(check)])
         if not any(is_mailed(person, kind, in_digest=in_digest) for person in people):
             people += self.planners
         return people

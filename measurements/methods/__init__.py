@@ -3,12 +3,13 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from common import former_names
 from measurements.methods.frequency import FrequencyScale
 from measurements.methods.mechanical import DeflectionScale, ForceScale, GaugeScale, LengthAdditionScale
-from measurements.methods.scale import Layout, Scale, Values
+from measurements.methods.scale import EntryLayout, Scale, Values
 from measurements.methods.slip import SlipScale
 
-__all__ = ["INPUTS", "SCALES", "Layout", "Scale", "reading_warnings", "scale_for", "scales_for"]
+__all__ = ["INPUTS", "SCALES", "EntryLayout", "Scale", "reading_warnings", "scale_for", "scales_for"]
 
 SCALES: dict[str, type[Scale]] = {
     scale.method: scale
@@ -34,3 +35,8 @@ def scale_for(set_values: Values, method: str, values: Values | None = None) -> 
 
 def reading_warnings(method: str, values: Values) -> list[str]:
     return SCALES[method].warnings(values)
+
+
+TENSION_METHODS = tuple(method for method, scale in SCALES.items() if scale.gives_tension)
+
+former_names.keep_in(globals())

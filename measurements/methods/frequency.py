@@ -9,7 +9,7 @@ from drives.engineering import sensors_for, span_frequency_hz, span_tension_n
 from drives.units import quantity_text
 from measurements.bands import Band
 from measurements.methods.scale import MAX_VALUES as MAX_VALUES
-from measurements.methods.scale import Input, Layout, Measurement, Row, Scale, Values, spread
+from measurements.methods.scale import EntryLayout, Input, Measurement, Row, Scale, Values, spread
 from measurements.models import Method
 
 PLUCKS, BELTS = "frequencies_hz", "belt_frequencies_hz"
@@ -56,9 +56,11 @@ class FrequencyScale(Scale):
             return _("This frequency is outside the usual meters' range. Prefer another method.")
         return _("Pluck the middle of the span. Sensor: %(sensors)s.") % {"sensors": sensors}
 
-    def layouts(self, belt_count: int) -> list[Layout]:
+    def layouts(self, belt_count: int) -> list[EntryLayout]:
         one, *each_belt = super().layouts(belt_count)
-        plucks = Layout(self.numbered_boxes(_("Pluck %(number)d"), 3), "plucks", _("Three plucks"), PLUCKS)
+        plucks = EntryLayout(
+            self.numbered_boxes(_("Pluck %(number)d"), 3), "plucks", _("Three plucks"), PLUCKS
+        )
         return [one, plucks, *each_belt]
 
     def measure(self, values: Values) -> Measurement:

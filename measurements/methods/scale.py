@@ -6,11 +6,12 @@ from typing import Any, ClassVar, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from common import former_names
 from drives.engineering import LIMITS
 from drives.engineering.motors import bearing_life_share
 from drives.units import number_text, quantity_text, unit_of
 from measurements.bands import Band
-from measurements.models import Method, Verdict
+from measurements.models import AlertKind, Method, Verdict
 
 Values = Mapping[str, Any]
 Limits = tuple[float, float]
@@ -32,7 +33,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Layout:
+class EntryLayout:
     """A way to enter a reading. With `list_field`, the boxes that were filled in make one list."""
 
     boxes: Sequence[Box]
@@ -90,6 +91,8 @@ class Scale:
     limits: ClassVar[Limits]
     option_kinds: ClassVar[dict[str, Option]] = {}
     machine_runs: ClassVar[bool] = False
+    # A method that gives none can show that belts are too slack, but never that they are too tight.
+    gives_tension: ClassVar[bool] = True
 
     def __init__(self, set_values: Values, values: Values | None = None) -> None:
         self.set_values = set_values
@@ -121,17 +124,17 @@ class Scale:
     def instruction(self, band: Band) -> str:
         raise NotImplementedError
 
-    def layouts(self, belt_count: int) -> list[Layout]:
-        layouts = [Layout([Box(self.field)], label=_("One value"))]
+    def layouts(self, belt_count: int) -> list[EntryLayout]:
+        layouts = [EntryLayout([Box(self.field)], label=_("One value"))]
         if self.belts_field and belt_count > 1:
             boxes = self.numbered_boxes(_("Belt %(number)d"), belt_count)
-            layouts.append(Layout(boxes, "belts", _("Each belt"), self.belts_field))
+            layouts.append(EntryLayout(boxes, "belts", _("Each belt"), self.belts_field))
         return layouts
 
     def numbered_boxes(self, label: str, count: int) -> list[Box]:
         return [Box(self.field, label % {"number": number + 1}) for number in range(count)]
 
-    def layout_named(self, name: str | None, belt_count: int) -> Layout:
+    def layout_named(self, name: str | None, belt_count: int) -> EntryLayout:
         """The first layout, unless `name` is another's."""
         layouts = self.layouts(belt_count)
         return next((layout for layout in layouts if layout.name == name), layouts[0])
@@ -178,6 +181,14 @@ class Scale:
         """Moving the motor changes every belt's tension by the same amount, so their difference stays."""
         tensions_n = self.belt_tensions_n(values) or [0]
         return not to_set.is_empty and max(tensions_n) - min(tensions_n) > to_set.high_n - to_set.low_n
+
+    @classmethod
+    def alert_kind(cls, verdict: str, values: Values) -> AlertKind:
+        return AlertKind.LOW if verdict == Verdict.LOW else AlertKind.HIGH
+
+    @classmethod
+    def verdict_label(cls, verdict: str) -> Any:
+        return Verdict(verdict).label
 
     def bearing_life_pct(self, tension_n: float | None, band: Band) -> int | None:
         """What is left at that tension. None where it is no higher than it should be."""
@@ -310,3 +321,6 @@ def checked(value: float | None, field: str, limits: Limits) -> float:
         shown = {"least": number_text(least, field), "most": quantity_text(most, field)}
         raise ValidationError({field: _("Enter a number from %(least)s to %(most)s.") % shown})
     return value
+
+
+former_names.keep_in(globals())

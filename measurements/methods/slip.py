@@ -1,5 +1,7 @@
 """Slip from four speeds. It gives no tension; too much slip is recorded as too low."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -7,8 +9,8 @@ from django.utils.translation import gettext_lazy
 from drives.engineering import SLIP_CRITICAL_PCT, SLIP_WARNING_PCT, slip_pct
 from drives.units import number_text, quantity_text
 from measurements.bands import Band
-from measurements.methods.scale import Box, Input, Layout, Limits, Measurement, Scale, Values, checked
-from measurements.models import Method, Verdict
+from measurements.methods.scale import Box, EntryLayout, Input, Limits, Measurement, Scale, Values, checked
+from measurements.models import AlertKind, Method, Verdict
 
 SPEEDS = {
     "driver_idle_rpm": gettext_lazy("Motor, no load"),
@@ -27,6 +29,7 @@ def is_critical_slip(values: Values) -> bool:
 class SlipScale(Scale):
     method, field, limits = Method.SLIP, "slip_pct", (0.1, 100_000)
     german, machine_runs = "schlupf", True
+    gives_tension = False
     how = gettext_lazy(
         "Measure both shafts' speeds without load and at rated load. Slip cannot show over-tension."
     )
@@ -49,8 +52,8 @@ class SlipScale(Scale):
     def instruction(self, band: Band) -> str:
         return str(self.how)
 
-    def layouts(self, belt_count: int) -> list[Layout]:
-        return [Layout([Box(name, str(label)) for name, label in SPEEDS.items()])]
+    def layouts(self, belt_count: int) -> list[EntryLayout]:
+        return [EntryLayout([Box(name, str(label)) for name, label in SPEEDS.items()])]
 
     def measure(self, values: Values) -> Measurement:
         speeds = {name: checked(values.get(name), name, self.limits) for name in SPEEDS}
@@ -63,6 +66,14 @@ class SlipScale(Scale):
 
     def verdict(self, measurement: Measurement, band: Band) -> Verdict:
         return Verdict.LOW if measurement.values[self.field] > SLIP_WARNING_PCT else Verdict.OK
+
+    @classmethod
+    def alert_kind(cls, verdict: str, values: Values) -> AlertKind:
+        return AlertKind.SLIP_CRITICAL if is_critical_slip(values) else AlertKind.SLIP_WARNING
+
+    @classmethod
+    def verdict_label(cls, verdict: str) -> Any:
+        return super().verdict_label(verdict) if verdict == Verdict.OK else _("Slipping")
 
     @staticmethod
     def warnings(values: Values) -> list[str]:

@@ -12,7 +12,7 @@ import measurements.models.messages
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("drives", "0007_equipment_numbers"),
+        ("drives", "0006_voided_fittings"),
         ("measurements", "0006_idle_meter_readings"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]

@@ -66,5 +66,6 @@ class Reading(Voidable):
 
     @property
     def verdict_label(self) -> Any:
-        slips = self.method == Method.SLIP and self.verdict != Verdict.OK
-        return _("Slipping") if slips else self.get_verdict_display()
+        from measurements.methods import SCALES  # which are built on these models
+
+        return SCALES[self.method].verdict_label(self.verdict)

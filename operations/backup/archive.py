@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
+from common import former_names
+
 PRODUCT = "spanwise"
 # Raise it when older releases could not read a new backup, and keep reading every lower one.
 FORMAT = 1
@@ -28,7 +30,7 @@ class BackupError(Exception):
 
 
 @dataclass
-class Table:
+class StoredTable:
     name: str
     columns: list[str]
     rows: int = 0
@@ -45,7 +47,7 @@ class Manifest:
     created_at: str
     database: str
     migrations: list[tuple[str, str]]
-    tables: list[Table] = field(default_factory=list)
+    tables: list[StoredTable] = field(default_factory=list)
     sha256: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -161,7 +163,9 @@ def _parse(raw: dict[str, Any]) -> Manifest:
         created_at=str(raw["created_at"]),
         database=str(raw["database"]),
         migrations=[(str(app), str(name)) for app, name in raw["migrations"]],
-        tables=[Table(t["name"], list(t["columns"]), int(t["rows"]), t["last_id"]) for t in raw["tables"]],
+        tables=[
+            StoredTable(t["name"], list(t["columns"]), int(t["rows"]), t["last_id"]) for t in raw["tables"]
+        ],
         sha256={str(name): str(digest) for name, digest in dict(raw["sha256"]).items()},
     )
 
@@ -179,3 +183,6 @@ def _verify(archive: Archive) -> None:
         with archive.open(name) as member:
             if checksum(member) != manifest.sha256[name]:
                 raise ValueError(f"the checksum of {name} is wrong")
+
+
+former_names.keep_in(globals())

@@ -15,7 +15,7 @@ from django.db.models import AutoField, Field, JSONField, Model, TextField
 from django.db.models.functions import Cast
 
 from common.sealing import SealedField
-from operations.backup.archive import BackupError, Table
+from operations.backup.archive import BackupError, StoredTable
 
 Convert = Callable[[Any], Any]
 
@@ -47,11 +47,11 @@ def stored_fields(model: type[Model]) -> dict[str, Field]:
     return {str(field.column): field for field in fields if field.concrete and not field.generated}
 
 
-def describe(model: type[Model]) -> Table:
-    return Table(model._meta.db_table, list(stored_fields(model)), last_id=_last_id(model))
+def describe(model: type[Model]) -> StoredTable:
+    return StoredTable(model._meta.db_table, list(stored_fields(model)), last_id=_last_id(model))
 
 
-def dump(model: type[Model], table: Table) -> Iterator[bytes]:
+def dump(model: type[Model], table: StoredTable) -> Iterator[bytes]:
     """The table's lines, in batches. Counts them into `table.rows`."""
     fields = list(stored_fields(model).values())
     kinds = [_kind(field) for field in fields]
@@ -69,7 +69,7 @@ def dump(model: type[Model], table: Table) -> Iterator[bytes]:
         yield "".join(encode(_converted(list(row), encoders)) + "\n" for row in batch).encode()
 
 
-def load(model: type[Model], table: Table, lines: Iterable[bytes]) -> None:
+def load(model: type[Model], table: StoredTable, lines: Iterable[bytes]) -> None:
     """Fills the empty table directly, so that no default, auto_now or signal changes a value."""
     fields = stored_fields(model)
     if sorted(fields) != sorted(table.columns):

@@ -18,7 +18,7 @@ from measurements.messaging.wording import subject_of
 from measurements.models import Assignment
 from portal.audit.views import TrailFilters, changes_of
 from portal.audit.wording import actor_text, kind_label, lines_of
-from spreadsheets.exporting.columns import Table, fields, people, times
+from spreadsheets.exporting.columns import ExportTable, fields, people, times
 
 _MESSAGE = [
     *times("created_at", site="site"),
@@ -29,7 +29,7 @@ _MESSAGE = [
 ]
 
 
-def users(request: HttpRequest) -> Table:
+def users(request: HttpRequest) -> ExportTable:
     actor = user_of(request)
     require_role_anywhere(actor, Role.ADMIN)
     visible = set(Site.objects.visible_to(actor).values_list("pk", flat=True))
@@ -43,42 +43,42 @@ def users(request: HttpRequest) -> Table:
         Column("site_roles", site_roles),
     ]
     rows = listed_for(actor).prefetch_related("memberships__site").order_by("-is_active", "username")
-    return Table("users", columns, rows)
+    return ExportTable("users", columns, rows)
 
 
-def assignments(request: HttpRequest, pk: int) -> Table:
+def assignments(request: HttpRequest, pk: int) -> ExportTable:
     user = user_of(request)
     require_role_anywhere(user, Role.PLANNER)
     site = get_object_or_404(Site.objects.visible_to(user, Role.PLANNER), pk=pk)
     columns = [*fields(site="site.name", area="area", code="drive.code"), *people("user")]
     rows = Assignment.objects.filter(site=site).select_related("site", "user", "drive")
-    return Table("assignments", columns, rows.order_by("-area", "drive__code_key"))
+    return ExportTable("assignments", columns, rows.order_by("-area", "drive__code_key"))
 
 
-def messages(request: HttpRequest) -> Table:
-    return Table("messages", _MESSAGE, own_messages(request).order_by("-pk"))
+def messages(request: HttpRequest) -> ExportTable:
+    return ExportTable("messages", _MESSAGE, own_messages(request).order_by("-pk"))
 
 
-def deliveries(request: HttpRequest) -> Table:
+def deliveries(request: HttpRequest) -> ExportTable:
     columns = [
         *_MESSAGE,
         Column("to", lambda message: message.addressee),
         *fields("attempts", "last_error"),
     ]
-    return Table("delivery-log", columns, delivery_log(request).select_related("recipient", "webhook"))
+    return ExportTable("delivery-log", columns, delivery_log(request).select_related("recipient", "webhook"))
 
 
-def audit_trail(request: HttpRequest) -> Table:
+def audit_trail(request: HttpRequest) -> ExportTable:
     user = user_of(request)
     require_role_anywhere(user, Role.PLANNER)
     return _audit_table(TrailFilters(request.GET, user=user).matching())
 
 
-def drive_changes(request: HttpRequest, pk: int) -> Table:
+def drive_changes(request: HttpRequest, pk: int) -> ExportTable:
     return _audit_table(changes_of(drive_for(request, pk)))
 
 
-def _audit_table(entries: QuerySet[AuditEntry]) -> Table:
+def _audit_table(entries: QuerySet[AuditEntry]) -> ExportTable:
     """One row for each changed field."""
     columns = [
         *fields(entry="pk"),
@@ -88,7 +88,7 @@ def _audit_table(entries: QuerySet[AuditEntry]) -> Table:
         Column("kind", lambda entry: kind_label(entry.kind)),
         *fields("name", "action", field="line.label", before="line.before", after="line.after"),
     ]
-    return Table("audit-trail", columns, _by_line(entries.select_related("site").order_by("-pk")))
+    return ExportTable("audit-trail", columns, _by_line(entries.select_related("site").order_by("-pk")))
 
 
 def _by_line(entries: QuerySet[Any]) -> Iterator[Any]:

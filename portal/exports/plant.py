@@ -16,7 +16,7 @@ from portal.views.lists import listed_sites
 from portal.views.today import LOOK_AHEAD, open_alerts, waiting_checks
 from rfid.views.register import listed_tags
 from spreadsheets.exporting import records
-from spreadsheets.exporting.columns import Table, fields, people, times
+from spreadsheets.exporting.columns import ExportTable, fields, people, times
 from spreadsheets.exporting.drives import drive_table
 
 RECORDS: dict[str, tuple[Any, Any]] = {
@@ -29,40 +29,40 @@ RECORDS: dict[str, tuple[Any, Any]] = {
 }
 
 
-def drives(request: HttpRequest) -> Table:
+def drives(request: HttpRequest) -> ExportTable:
     return drive_table(DriveFilter(request).drives())
 
 
-def machine_drives(request: HttpRequest, pk: int) -> Table:
+def machine_drives(request: HttpRequest, pk: int) -> ExportTable:
     return drive_table(machine_for(request, pk).drives.all())
 
 
-def records_of_drives(request: HttpRequest, kind: str) -> Table:
+def records_of_drives(request: HttpRequest, kind: str) -> ExportTable:
     return _records(kind, drive__in=DriveFilter(request).drives().values("pk"))
 
 
-def records_of_drive(request: HttpRequest, pk: int, kind: str) -> Table:
+def records_of_drive(request: HttpRequest, pk: int, kind: str) -> ExportTable:
     return _records(kind, drive=drive_for(request, pk))
 
 
-def _records(kind: str, **of_drives: Any) -> Table:
+def _records(kind: str, **of_drives: Any) -> ExportTable:
     if kind not in RECORDS:
         raise Http404
     model, table_of = RECORDS[kind]
-    table: Table = table_of(model.objects.filter(**of_drives))
+    table: ExportTable = table_of(model.objects.filter(**of_drives))
     return table
 
 
-def todays_checks(request: HttpRequest) -> Table:
+def todays_checks(request: HttpRequest) -> ExportTable:
     checks = waiting_checks(request, PlaceFilter(request))
     return records.check_table(checks.filter(opens_at__lte=timezone.now() + LOOK_AHEAD))
 
 
-def todays_alerts(request: HttpRequest) -> Table:
+def todays_alerts(request: HttpRequest) -> ExportTable:
     return records.alert_table(open_alerts(PlaceFilter(request)))
 
 
-def machines(request: HttpRequest) -> Table:
+def machines(request: HttpRequest) -> ExportTable:
     columns = [
         *fields("name", "area", site="site.name"),
         *fields("hours_per_day", "hours_per_week", drives="drive_count"),
@@ -71,10 +71,10 @@ def machines(request: HttpRequest) -> Table:
     ]
     in_service = Count("drives", filter=Q(drives__retired_at=None))
     rows = MachineFilter(request).machines().select_related("site").annotate(drive_count=in_service)
-    return Table("machines", columns, rows)
+    return ExportTable("machines", columns, rows)
 
 
-def running_entries(request: HttpRequest, pk: int) -> Table:
+def running_entries(request: HttpRequest, pk: int) -> ExportTable:
     columns = [
         *fields("id", machine="machine.name", site="machine.site.name"),
         *times("at", site="machine.site"),
@@ -86,19 +86,19 @@ def running_entries(request: HttpRequest, pk: int) -> Table:
     rows = (
         machine_for(request, pk).running_entries.select_related("recorded_by").order_by("-at", "-recorded_at")
     )
-    return Table("operating-hours", columns, rows)
+    return ExportTable("operating-hours", columns, rows)
 
 
-def sites(request: HttpRequest) -> Table:
+def sites(request: HttpRequest) -> ExportTable:
     columns = [
         *fields("name", "timezone", drives="drive_count"),
         *fields("escalate_after_h", *POLICY_FIELDS),
         *times("retired_at", site=""),
     ]
-    return Table("sites", columns, listed_sites(request))
+    return ExportTable("sites", columns, listed_sites(request))
 
 
-def labels(request: HttpRequest) -> Table:
+def labels(request: HttpRequest) -> ExportTable:
     columns = [
         *fields("uid", "chip", code="drive.code"),
         Column("machine", lambda tag: (tag.machine or tag.drive.machine).name),
@@ -107,4 +107,4 @@ def labels(request: HttpRequest) -> Table:
         *people("written_by"),
         *times("last_seen_at", "lost_at", site="target.site"),
     ]
-    return Table("labels", columns, listed_tags(request).select_related("drive__machine"))
+    return ExportTable("labels", columns, listed_tags(request).select_related("drive__machine"))

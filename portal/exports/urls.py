@@ -7,10 +7,10 @@ from django.views.decorators.http import require_safe
 
 from common.tables import table_response
 from portal.exports import administration, plant
-from spreadsheets.exporting.columns import Table
+from spreadsheets.exporting.columns import ExportTable
 
 
-def _download(route: str, table_for: Callable[..., Table], name: str) -> URLPattern:
+def _download(route: str, table_for: Callable[..., ExportTable], name: str) -> URLPattern:
     @require_safe
     def view(request: HttpRequest, **parts: Any) -> StreamingHttpResponse:
         table = table_for(request, **parts)

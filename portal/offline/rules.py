@@ -39,6 +39,8 @@ def verdict_rules(stretch_column: str | None) -> dict[str, Any]:
                 "limits": scale.limits,
                 "model_error": scale.model_error,
                 "how": scale.how,
+                "gives_tension": scale.gives_tension,
+                "machine_runs": scale.machine_runs,
                 "options": {name: vars(option) for name, option in scale.option_kinds.items()},
             }
             for method, scale in SCALES.items()

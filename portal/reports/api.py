@@ -21,7 +21,7 @@ from common.pdf import pdf_response
 from drives.models import Drive, Machine
 from drives.viewsets import validated
 from portal.documents.frame import paper_for
-from portal.reports.description import Field, Figure, Marked, Report, Table, Value
+from portal.reports.description import Field, Figure, Marked, Report, ReportTable, Value
 from portal.reports.filters import PeriodFilter
 from portal.reports.pdf import report_pdf
 from portal.reports.record import record_report
@@ -150,7 +150,7 @@ def _require_valid(filters: PeriodFilter) -> None:
         )
 
 
-def _rows(table: Table, address: str, offset: int, limit: int) -> dict[str, Any]:
+def _rows(table: ReportTable, address: str, offset: int, limit: int) -> dict[str, Any]:
     items, keys = list(table.source[offset : offset + limit + 1]), [_key(field) for field in table.fields]
     return {
         "results": [

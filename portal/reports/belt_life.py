@@ -16,7 +16,7 @@ from portal.reports.description import (
     Field,
     Figure,
     Report,
-    Table,
+    ReportTable,
     Value,
     count_text,
     percent,
@@ -91,7 +91,7 @@ def belt_life_report(filters: ReportFilter) -> Report:
             _reasons(total),
             _grouped("belts", _("By belt"), groups, {"belt": belt}),
             _grouped("belts-and-makers", _("By belt and maker"), groups, {"belt": belt, "maker": maker}),
-            Table(
+            ReportTable(
                 "drives",
                 _("By drive"),
                 [*drive_fields(), *_life_fields()],
@@ -138,12 +138,14 @@ def _life_fields() -> list[Field]:
     return [*(Field(label, 2.3, number=True) for label in numbers), Field(_("Reasons"), 6)]
 
 
-def _grouped(name: str, title: str, groups: list[Row], keys: dict[str, Field]) -> Table:
+def _grouped(name: str, title: str, groups: list[Row], keys: dict[str, Field]) -> ReportTable:
     members: dict[tuple[str, ...], list[Row]] = {}
     for row in groups:
         members.setdefault(tuple(row[key] for key in keys), []).append(row)
     rows = [(names, Lives.of(members[names])) for names in sorted(members)]
-    table = Table(name, title, [*keys.values(), *_life_fields()], rows, lambda r: [*r[0], *r[1].values()])
+    table = ReportTable(
+        name, title, [*keys.values(), *_life_fields()], rows, lambda r: [*r[0], *r[1].values()]
+    )
     if len(keys) > 1:
         table.source = [row for row in rows if row[1].count]
         return table
@@ -160,10 +162,10 @@ def _mean_text(lives: Lives) -> str:
     return f"{length} · {ngettext('%s life', '%s lives', lives.count) % count_text(lives.count)}"
 
 
-def _reasons(total: Lives) -> Table:
+def _reasons(total: Lives) -> ReportTable:
     rows = [(_reason_text(reason), count) for reason, count in total.ranked_reasons()]
     bars = [Bar(text, [n], f"{count_text(n)} ({percent_text(n, total.count)})") for text, n in rows]
-    return Table(
+    return ReportTable(
         "reasons",
         _("Reasons for replacement"),
         [Field(_("Reason"), 6), Field(_("Sets"), 2, number=True), Field(_("Share"), 2, True, "_pct")],

@@ -12,6 +12,7 @@ from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from common import former_names
 from drives.units import quantity_text
 from portal.reports.charts import BarChart, TensionChart
 
@@ -73,7 +74,7 @@ class Cell:
 
 
 @dataclass
-class Table:
+class ReportTable:
     name: str
     title: str
     fields: Sequence[Field]
@@ -140,7 +141,7 @@ class Report:
     # The place and the period.
     scope: str
     figures: Sequence[Figure]
-    tables: Sequence[Table]
+    tables: Sequence[ReportTable]
     # How it is counted.
     notes: Sequence[str]
     tension_charts: Sequence[TensionChart] = ()
@@ -166,3 +167,6 @@ def percent(part: int, whole: int) -> float | None:
 
 def percent_text(part: int, whole: int) -> str:
     return quantity_text(percent(part, whole), "_pct")
+
+
+former_names.keep_in(globals())

@@ -10,10 +10,10 @@ from django.utils import translation
 from accounts.access import user_of
 from common.tables import Column, table_response
 from drives.units import shown_in, unit_of
-from portal.reports.description import Field, Marked, Table, Value
+from portal.reports.description import Field, Marked, ReportTable, Value
 
 
-def export_response(request: HttpRequest, table: Table, name: str) -> StreamingHttpResponse:
+def export_response(request: HttpRequest, table: ReportTable, name: str) -> StreamingHttpResponse:
     columns = [Column(_heading(field), itemgetter(index)) for index, field in enumerate(table.fields)]
     rows = _rows(table, user_of(request).units, translation.get_language())
     return table_response(request, name=name, columns=columns, rows=rows)
@@ -23,7 +23,7 @@ def _heading(field: Field) -> str:
     return f"{field.label} ({unit_of(field.unit).symbol})" if field.unit else field.label
 
 
-def _rows(table: Table, units: str, language: str) -> Iterator[list[object]]:
+def _rows(table: ReportTable, units: str, language: str) -> Iterator[list[object]]:
     # The rows are worded while they are sent, when the request's units and language no longer hold.
     for item in table.all_items():
         with shown_in(units), translation.override(language):

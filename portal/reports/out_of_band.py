@@ -5,9 +5,10 @@ from typing import Any
 from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 
-from measurements.models import Method, Reading, Stage, Verdict
+from measurements.methods import TENSION_METHODS
+from measurements.models import Reading, Stage, Verdict
 from portal.reports.charts import Bar, BarChart, Series
-from portal.reports.description import Field, Figure, Report, Table, count_text, percent, percent_text
+from portal.reports.description import Field, Figure, Report, ReportTable, count_text, percent, percent_text
 from portal.reports.drive_columns import DRIVE_PATHS, drive_fields, drive_values
 from portal.reports.filters import ReportFilter
 
@@ -18,7 +19,7 @@ def out_of_band_report(filters: ReportFilter) -> Report:
     readings = (
         filters.placed(Reading.objects.filter(stage=Stage.AS_FOUND, voided_at=None))
         .filter(filters.in_period("measured_at"))
-        .exclude(method=Method.SLIP)
+        .filter(method__in=TENSION_METHODS)
     )
     outside = ~Q(verdict=Verdict.OK)
     counts = {"found": Count("pk"), "outside": Count("pk", filter=outside)}
@@ -29,7 +30,7 @@ def out_of_band_report(filters: ReportFilter) -> Report:
         .filter(outside__gt=0)
         .order_by("-outside", "found", "drive_id")
     )
-    table = Table(
+    table = ReportTable(
         "drives",
         _("Drives"),
         [

@@ -9,7 +9,7 @@ from common.pdf import Document, Paper, Style
 from common.pdf.canvas import MUTED, TINT
 from common.pdf.document import SMALL
 from portal.reports.chart_pdf import LEGEND_MM, ROW_MM, print_bars, print_tension
-from portal.reports.description import Report, Table
+from portal.reports.description import Report, ReportTable
 
 _FIGURE, _CELL, _NOTE = Style(16, bold=True), Style(7.5), Style(8, colour=MUTED)
 _TILE_MM, _TILE_GAP_MM = 15, 3
@@ -42,7 +42,7 @@ def _figures(document: Document, report: Report) -> None:
     document.y = y + _TILE_MM + 1
 
 
-def _table(document: Document, table: Table) -> None:
+def _table(document: Document, table: ReportTable) -> None:
     chart_mm = LEGEND_MM + ROW_MM * min(len(table.chart.bars), _BARS_KEPT_TOGETHER) if table.chart else 0
     document.heading(table.title, keep_mm=max(chart_mm + 6, 26) if table.listed else 5)
     if not table.listed:

@@ -16,7 +16,7 @@ from portal.reports.description import (
     Field,
     Figure,
     Report,
-    Table,
+    ReportTable,
     Value,
     count_text,
     month_text,
@@ -108,7 +108,7 @@ def _tallies(filters: ReportFilter, now: datetime) -> Iterator[tuple[Area, date,
 
 def _tables(
     areas: dict[Area, Tally], months: dict[date, Tally], both: list[tuple[Area, date, Tally]]
-) -> list[Table]:
+) -> list[ReportTable]:
     series = outcome_series()
     area_fields, month_field = [Field(_("Area"), 5), Field(_("Site"))], Field(_("Month"), 3.5)
     count_fields = [
@@ -128,7 +128,7 @@ def _tables(
     newest_first = sorted(months.items(), reverse=True)
     one_site = len({site for site, _area in areas}) == 1
     return [
-        Table(
+        ReportTable(
             "areas",
             _("By area"),
             [*area_fields, *count_fields],
@@ -137,7 +137,7 @@ def _tables(
             note=_("The lowest share first."),
             chart=chart([(area if one_site else f"{area} · {site}", t) for (site, area), t in worst_first]),
         ),
-        Table(
+        ReportTable(
             "months",
             _("By month"),
             [month_field, *count_fields],
@@ -145,7 +145,7 @@ def _tables(
             lambda row: [row[0], *counts(row[1])],
             chart=chart([(month_text(month), tally) for month, tally in newest_first]),
         ),
-        Table(
+        ReportTable(
             "areas-and-months",
             _("By area and month"),
             [*area_fields, month_field, *count_fields],

@@ -11,7 +11,7 @@ from measurements.presentation import ShownReading
 from portal.history_chart import history_chart
 from portal.reports import record_tables, record_work
 from portal.reports.charts import TensionChart
-from portal.reports.description import Figure, Report, Table
+from portal.reports.description import Figure, Report, ReportTable
 from portal.reports.filters import PeriodFilter
 from portal.reports.record_scope import RecordScope
 
@@ -53,7 +53,7 @@ def record_report(*, user: User, machine: Machine, drive: Drive | None, period: 
     )
 
 
-def _row_count(table: Table) -> Figure:
+def _row_count(table: ReportTable) -> Figure:
     rows = table.source
     return Figure.count(table.title, rows.count() if isinstance(rows, QuerySet) else len(rows))
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from common.dates import when
 from drives.models import Drive, Machine
-from portal.reports.description import RECORD_ROWS, Field, Table, Value
+from portal.reports.description import RECORD_ROWS, Field, ReportTable, Value
 from portal.reports.filters import PeriodFilter
 
 
@@ -51,7 +51,7 @@ class RecordScope:
         rows: QuerySet[Any],
         values_of: Callable[[Any], Sequence[Value]],
         note: str = "",
-    ) -> Table:
+    ) -> ReportTable:
         """Puts times into the site's zone and, for a machine, names the drive of each row."""
 
         def values(row: Any) -> list[Value]:
@@ -59,7 +59,7 @@ class RecordScope:
             return local if self.drive else [self.codes.get(row.drive_id), *local]
 
         fields = fields if self.drive else [Field(_("Drive"), 2.2), *fields]
-        return Table(name, title, fields, rows, values, note=note, limit=RECORD_ROWS)
+        return ReportTable(name, title, fields, rows, values, note=note, limit=RECORD_ROWS)
 
     def void_text(self, record: Any) -> str:
         if not record.voided_at:

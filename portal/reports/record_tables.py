@@ -9,11 +9,11 @@ from drives.units import quantity_text
 from measurements.models import Reading
 from measurements.presentation import ShownReading
 from portal.audit.wording import actor_text, kind_label, lines_of
-from portal.reports.description import Field, Marked, Table, Value
+from portal.reports.description import Field, Marked, ReportTable, Value
 from portal.reports.record_scope import RecordScope, who
 
 
-def revisions(scope: RecordScope) -> Table:
+def revisions(scope: RecordScope) -> ReportTable:
     bases = {
         "calculated": _("Calculated"),
         "maker": _("Machine maker"),
@@ -55,7 +55,7 @@ def revisions(scope: RecordScope) -> Table:
     return scope.table("set-values", _("Set values"), fields, rows, values, note)
 
 
-def belt_sets(scope: RecordScope) -> Table:
+def belt_sets(scope: RecordScope) -> ReportTable:
     fields = [
         Field(_("Fitted"), 4),
         Field(_("Fitted by")),
@@ -83,7 +83,7 @@ def belt_sets(scope: RecordScope) -> Table:
     return scope.table("belt-sets", _("Belt sets"), fields, rows.order_by("-fitted_at", "pk"), values)
 
 
-def readings(scope: RecordScope) -> Table:
+def readings(scope: RecordScope) -> ReportTable:
     fields = [
         Field(_("Measured"), 4.3),
         Field(_("Measured by")),
@@ -124,7 +124,7 @@ def readings(scope: RecordScope) -> Table:
     return scope.table("readings", _("Readings"), fields, newest, values)
 
 
-def changes(scope: RecordScope) -> Table:
+def changes(scope: RecordScope) -> ReportTable:
     fields = [
         Field(_("Changed"), 4),
         Field(_("Changed by")),

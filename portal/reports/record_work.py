@@ -20,12 +20,12 @@ from measurements.models import (
     Finding,
     Outcome,
 )
-from portal.reports.description import Field, Marked, Table, Value
+from portal.reports.description import Field, Marked, ReportTable, Value
 from portal.reports.punctuality import outcome_conditions, outcome_series
 from portal.reports.record_scope import RecordScope, who
 
 
-def checks(scope: RecordScope) -> Table:
+def checks(scope: RecordScope) -> ReportTable:
     series = outcome_series()
     fields = [
         Field(_("Check"), 3.6),
@@ -65,7 +65,7 @@ def checks(scope: RecordScope) -> Table:
     return scope.table("checks", _("Checks"), fields, rows.order_by("-due_at", "-pk"), values)
 
 
-def moves(scope: RecordScope) -> Table:
+def moves(scope: RecordScope) -> ReportTable:
     fields = [
         Field(_("Moved"), 4),
         Field(_("Moved by")),
@@ -87,7 +87,7 @@ def moves(scope: RecordScope) -> Table:
     return scope.table("postponements", _("Postponements"), fields, rows.order_by("-moved_at", "-pk"), values)
 
 
-def alerts(scope: RecordScope) -> Table:
+def alerts(scope: RecordScope) -> ReportTable:
     tones = {AlertStatus.OPEN.value: "bad", AlertStatus.ACKNOWLEDGED.value: "warn"}
     fields = [
         Field(_("Raised"), 4),
@@ -112,7 +112,7 @@ def alerts(scope: RecordScope) -> Table:
     return scope.table("alerts", _("Alerts"), fields, rows.order_by("-raised_at", "-pk"), values)
 
 
-def checklists(scope: RecordScope) -> Table:
+def checklists(scope: RecordScope) -> ReportTable:
     def values(checklist: Checklist) -> list[Value]:
         outcome = Outcome(checklist.verdict)
         items = [
@@ -130,7 +130,7 @@ def checklists(scope: RecordScope) -> Table:
     return _inspections(scope, Checklist, ("checklists", _("Checklists")), fields, values)
 
 
-def findings(scope: RecordScope) -> Table:
+def findings(scope: RecordScope) -> ReportTable:
     def values(finding: Finding) -> list[Value]:
         symptom = symptom_text(finding.symptom)
         title = f"{_('Void')}: {symptom}" if finding.voided_at else symptom
@@ -142,7 +142,7 @@ def findings(scope: RecordScope) -> Table:
 
 def _inspections(
     scope: RecordScope, model: Any, heading: tuple[str, str], own_fields: list[Field], own_values: Any
-) -> Table:
+) -> ReportTable:
     fields = [Field(_("Done"), 4), Field(_("Done by")), *own_fields, Field(_("Notes")), Field(_("Voided"))]
 
     def values(row: Checklist | Finding) -> list[Value]:

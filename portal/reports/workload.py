@@ -14,7 +14,7 @@ from measurements.messaging.recipients import Staff
 from measurements.models import Check, CheckStatus
 from measurements.urgency import week_starts
 from portal.reports.charts import MOST_BARS, Bar, BarChart, Series
-from portal.reports.description import Field, Figure, Report, Table, count_text
+from portal.reports.description import Field, Figure, Report, ReportTable, count_text
 from portal.reports.filters import ReportFilter
 
 WEEKS = 8
@@ -63,7 +63,7 @@ def _no_load() -> Load:
     return [0] * (WEEKS + 1)
 
 
-def _weeks(starts: Sequence[datetime], total: Load) -> Table:
+def _weeks(starts: Sequence[datetime], total: Load) -> ReportTable:
     rows = [(week, starts[week - 1].date().isoformat(), total[week]) for week in range(1, WEEKS + 1)]
     bars = [Bar(_("Overdue"), (total[0], 0), count_text(total[0]))]
     for week, _start, count in rows:
@@ -71,10 +71,10 @@ def _weeks(starts: Sequence[datetime], total: Load) -> Table:
         bars.append(Bar(f"{label} · {day(starts[week - 1].date())}", (0, count), count_text(count)))
     fields = [Field(_("Week"), 1, number=True), Field(_("From"), 2), Field(_("Drives"), 1, number=True)]
     chart = BarChart([Series(_("Overdue"), "bad", "hatched"), Series(_("Due"))], bars)
-    return Table("weeks", _("By week"), fields, rows, tuple, chart=chart)
+    return ReportTable("weeks", _("By week"), fields, rows, tuple, chart=chart)
 
 
-def _by_whom(name: str, title: str, heading: str, loads: dict[str, Load]) -> Table:
+def _by_whom(name: str, title: str, heading: str, loads: dict[str, Load]) -> ReportTable:
     rows = sorted(loads.items(), key=lambda row: (-sum(row[1]), row[0]))
     weeks = [Field(_("Week %(number)d") % {"number": week}, 1.5, number=True) for week in range(1, WEEKS + 1)]
     series = [
@@ -88,4 +88,4 @@ def _by_whom(name: str, title: str, heading: str, loads: dict[str, Load]) -> Tab
         for label, load in rows[:MOST_BARS]
     ]
     fields = [Field(heading, 5), Field(_("Overdue"), 2, number=True), *weeks]
-    return Table(name, title, fields, rows, lambda row: [row[0], *row[1]], chart=BarChart(series, bars))
+    return ReportTable(name, title, fields, rows, lambda row: [row[0], *row[1]], chart=BarChart(series, bars))

@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
-from portal.reports.description import Field, Figure, Marked, Report, Table, Value, count_text
+from portal.reports.description import Field, Figure, Marked, Report, ReportTable, Value, count_text
 from portal.reports.drive_columns import drive_fields
 from portal.reports.filters import ReportFilter
 from portal.reports.improvements import Improvement, improvements
@@ -42,7 +42,9 @@ def worth_improving_report(filters: ReportFilter) -> Report:
             Figure.count(_("Over-tensioned"), sum(each.bearing_life_pct is not None for each in found)),
         ],
         tables=[
-            Table("drives", _("Drives"), fields, found, _values, note=_("The most energy at stake first."))
+            ReportTable(
+                "drives", _("Drives"), fields, found, _values, note=_("The most energy at stake first.")
+            )
         ],
         notes=[*_prices(filters), *_assumptions()],
         empty="" if found else _("No drive is under-belted, over-tensioned, slipping or eating belts."),

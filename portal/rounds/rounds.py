@@ -88,7 +88,7 @@ def current_round(session: SessionBase, user: User, *, including: Drive | None =
         .annotate(
             is_due=Exists(open_checks(user).filter(drive=this_drive)),
             in_alert=Exists(Alert.objects.filter(drive=this_drive, resolved_at=None)),
-            is_measured=Exists(
+            is_visited=Exists(
                 Reading.objects.filter(drive=this_drive, measured_at__gte=since, voided_at=None)
             ),
         )
@@ -101,6 +101,6 @@ def current_round(session: SessionBase, user: User, *, including: Drive | None =
 def _state_of(drive: Any, skipped: list[int]) -> str:
     if not (drive.is_due or drive.in_alert):
         return "done"
-    if drive.is_measured:
+    if drive.is_visited:
         return "unfinished"
     return "skipped" if drive.pk in skipped else "waiting"

@@ -1,6 +1,5 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -16,11 +15,14 @@ from django.utils.translation import gettext as _
 
 from accounts.access import require_role_anywhere, user_of
 from accounts.models import Role, Site
+from common.dates import day
 from common.pagination import page_of
 from drives.models import Drive
 from drives.pages import machine_for
 from drives.search import matching
+from drives.units import quantity_text
 from measurements.bulk.views import actions_for
+from measurements.clock import UNTIL_RUNNING, check_time
 from measurements.filters import DriveFilter, MachineFilter
 from measurements.following import follow_up_progress
 from measurements.models import Alert, Check, CheckKind, CheckStatus
@@ -34,7 +36,20 @@ class DriveRow:
     next_check: Check | None
     in_alert: bool
 
-    @cached_property
+    @property
+    def values(self) -> list[str]:
+        """The set value to show large, and below it the tension where that is another."""
+        service = self.drive.revision.set_values["service"]
+        return [quantity_text(service[name], name) for name in ("frequency_hz", "tension_n") if service[name]]
+
+    @property
+    def next_by(self) -> str:
+        if self.next_check is None:
+            return "–"
+        due_at = self.next_check.due_at
+        return day(due_at, self.drive.site) if due_at < UNTIL_RUNNING else check_time(due_at)
+
+    @property
     def state(self) -> tuple[str, Any]:
         """The badge's class and its text."""
         check = self.next_check

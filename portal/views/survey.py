@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from common.pagination import page_of
 from drives.models import Drive
 from measurements.filters import PlaceFilter
-from measurements.models import Reading, SurveyEntry
+from measurements.models import SurveyEntry
 from measurements.survey.presentation import entry_text
 from rfid.selection import is_labelled
 
@@ -44,10 +44,9 @@ def _in_service(place: PlaceFilter) -> QuerySet[Drive]:
 
 
 def _counts() -> dict[str, Any]:
-    has_a_reading = Exists(Reading.objects.filter(drive=OuterRef("pk"), voided_at=None))
     return {
         "total": Count("pk"),
         "surveyed": Count("pk", filter=Q(has_set_value=True)),
         "labelled": Count("pk", filter=is_labelled()),
-        "measured": Count("pk", filter=Q(has_a_reading)),
+        "measured": Count("pk", filter=Q(is_measured=True)),
     }

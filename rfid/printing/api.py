@@ -17,7 +17,7 @@ from common.pdf import pdf_response
 from drives.models import Drive, Machine
 from drives.viewsets import validated
 from rfid.printing.content import MAX_LABELS, Label, drive_labels, machine_label, note_printing
-from rfid.printing.formats import CHOICES, Layout, layout_for
+from rfid.printing.formats import CHOICES, LabelLayout, layout_for
 from rfid.printing.forms import LAYOUT_FIELDS
 from rfid.printing.package import MAX_NOTE_LENGTH, email_package, label_package
 from rfid.printing.pdf import labels_pdf, require_room
@@ -52,7 +52,7 @@ class PackageMailSerializer(PrintJobSerializer):
     note = serializers.CharField(max_length=MAX_NOTE_LENGTH, allow_blank=True, default="")
 
 
-def _job(request: Request, data: dict[str, Any]) -> tuple[list[Label], Layout]:
+def _job(request: Request, data: dict[str, Any]) -> tuple[list[Label], LabelLayout]:
     user, layout = (
         user_of(request),
         layout_for(**{name: data[name] for name in LAYOUT_FIELDS if name in data}),

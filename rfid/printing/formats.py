@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from common import former_names
 from common.pdf import A4, LETTER, Paper
 from drives.units import quantity_text
 
@@ -69,7 +70,7 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class LabelLayout:
     stock: Stock
     start: int = 1
     offset_x: float = 0
@@ -93,7 +94,7 @@ def layout_for(
     start: int | None = None,
     offset_x_mm: float | None = None,
     offset_y_mm: float | None = None,
-) -> Layout:
+) -> LabelLayout:
     """The width and height count only for a custom size, and the start only for sheets."""
     chosen = _custom(width_mm, height_mm) if stock == CUSTOM else STOCKS[stock]
     if start is None or not chosen.sheet:
@@ -106,7 +107,7 @@ def layout_for(
         if not abs(offset or 0) <= limit:
             message = gettext("These labels can move by %(limit)s at most. Set more in the printer's driver.")
             raise ValidationError({name: message % {"limit": quantity_text(limit, name, "down")}})
-    return Layout(chosen, start, offset_x_mm or 0, offset_y_mm or 0)
+    return LabelLayout(chosen, start, offset_x_mm or 0, offset_y_mm or 0)
 
 
 def _custom(width_mm: float | None, height_mm: float | None) -> Stock:
@@ -116,3 +117,6 @@ def _custom(width_mm: float | None, height_mm: float | None) -> Stock:
     if errors := {name: message for name, side in sides.items() if not 0 < side <= MAX_SIDE_MM}:
         raise ValidationError(errors)
     return Stock(gettext("Roll, custom size"), sides["width_mm"], sides["height_mm"])
+
+
+former_names.keep_in(globals())

@@ -23,7 +23,7 @@ from common.csv_safety import protect_cell
 from drives.units import localised
 from measurements.models import Message
 from rfid.printing.content import Label
-from rfid.printing.formats import Layout
+from rfid.printing.formats import LabelLayout
 from rfid.printing.pdf import labels_pdf
 from rfid.uri import ndef_message
 
@@ -34,7 +34,7 @@ _OCCASION = "labels:"
 _LARGEST_MESSAGE = {"NTAG213": 137, "NTAG215": 492, "NTAG216": 868}
 
 
-def label_package(labels: Sequence[Label], layout: Layout) -> bytes:
+def label_package(labels: Sequence[Label], layout: LabelLayout) -> bytes:
     package = BytesIO()
     with ZipFile(package, "w", ZIP_DEFLATED) as archive:
         archive.writestr("labels.pdf", labels_pdf(labels, layout))
@@ -45,7 +45,7 @@ def label_package(labels: Sequence[Label], layout: Layout) -> bytes:
 
 
 def email_package(
-    *, actor: User, labels: Sequence[Label], layout: Layout, to: str, note: str = ""
+    *, actor: User, labels: Sequence[Label], layout: LabelLayout, to: str, note: str = ""
 ) -> Message:
     """Puts the package in the outbox, where the actor can follow it."""
     for site_id in {label.machine.site_id for label in labels}:
@@ -84,7 +84,7 @@ def _require_allowance(actor: User) -> None:
         raise ValidationError(message % {"limit": MAILS_PER_HOUR}, code="throttled")
 
 
-def _csv(labels: Sequence[Label], layout: Layout) -> str:
+def _csv(labels: Sequence[Label], layout: LabelLayout) -> str:
     text = StringIO()
     writer = csv.writer(text)
     writer.writerow(("id", "code", "page", "position", "uri", "ndef_hex", "tlv_hex"))
@@ -104,7 +104,7 @@ def _tlv(message: bytes) -> bytes:
     return blocks + bytes(-len(blocks) % 4)
 
 
-def _facts(labels: Sequence[Label], layout: Layout) -> dict[str, Any]:
+def _facts(labels: Sequence[Label], layout: LabelLayout) -> dict[str, Any]:
     longest = max(len(ndef_message(label.uri)) for label in labels)
     return {
         "count": len(labels),

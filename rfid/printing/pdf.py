@@ -11,13 +11,14 @@ from django.utils.translation import gettext as _
 
 from common.pdf import Canvas, Style
 from common.pdf.canvas import qr_matrix, qr_side
+from drives.engineering.conversions import MM_PER_INCH
 from drives.units import quantity_text
 from rfid.models.printing import LabelDesign
 from rfid.printing.content import Label
 from rfid.printing.design import MAX_ADDRESS_LINES
-from rfid.printing.formats import Layout, Stock
+from rfid.printing.formats import LabelLayout, Stock
 
-DOT_MM = 25.4 / 203
+DOT_MM = MM_PER_INCH / 203
 MIN_DOTS = 3
 BLACK = (0, 0, 0)
 # The text is designed for these areas and grows with the label. The larger adds the place and the bands.
@@ -38,7 +39,7 @@ class Box(NamedTuple):
 
 
 def labels_pdf(
-    labels: Sequence[Label], layout: Layout, progress: Callable[[int], object] | None = None
+    labels: Sequence[Label], layout: LabelLayout, progress: Callable[[int], object] | None = None
 ) -> bytes:
     """`progress` is told now and then how many are drawn."""
     require_room(labels, layout.stock)

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from drives.engineering.conversions import MM_PER_INCH
 from rfid.epc import new_epc
 from rfid.printing.content import Label
-from rfid.printing.formats import Layout
+from rfid.printing.formats import LabelLayout
 from rfid.printing.pdf import labels_pdf
 
 RESOLUTIONS = (203, 300, 600)
@@ -20,17 +21,17 @@ _MAX_FIELD_BYTES = 20_000
 _RENDERING = threading.Lock()
 
 
-def require_roll(layout: Layout) -> None:
+def require_roll(layout: LabelLayout) -> None:
     if layout.stock.sheet:
         raise ValidationError({"stock": _("A label printer takes a roll. Choose a roll size.")})
 
 
 def labels_zpl(
-    labels: Sequence[Label], layout: Layout, *, dpi: int, encode: bool, report: bool = False
+    labels: Sequence[Label], layout: LabelLayout, *, dpi: int, encode: bool, report: bool = False
 ) -> bytes:
     """With `encode`, each tag gets a new EPC. With `report`, the printer also answers with its TID."""
     require_roll(layout)
-    width, height = (round(side / 25.4 * dpi) for side in (layout.stock.width, layout.stock.height))
+    width, height = (round(side / MM_PER_INCH * dpi) for side in (layout.stock.width, layout.stock.height))
     if len(labels) > (most := MAX_DOTS // max(1, width * height)):
         raise ValidationError(
             _("One ZPL file holds at most %(limit)d labels of this size and resolution.") % {"limit": most}

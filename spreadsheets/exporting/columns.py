@@ -9,11 +9,12 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.models import Site
+from common import former_names
 from common.tables import Column
 
 
 @dataclass(frozen=True)
-class Table:
+class ExportTable:
     name: str
     columns: Sequence[Column]
     rows: Any
@@ -58,3 +59,6 @@ def at_site(moment: datetime | None, site: Site | None) -> datetime | None:
 
 def people(*names: str) -> list[Column]:
     return fields(**{name: f"{name}.username" for name in names})
+
+
+former_names.keep_in(globals())

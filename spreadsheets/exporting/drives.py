@@ -6,7 +6,7 @@ from django.db.models.functions import Collate
 
 from accounts.policy import POLICY_FIELDS
 from drives.models import INPUT_FIELDS, BeltSet, Drive
-from spreadsheets.exporting.columns import Table, exact_time, fields
+from spreadsheets.exporting.columns import ExportTable, exact_time, fields
 
 DRIVE_COLUMNS = [
     *fields("code", machine="machine.name", area="machine.area", site="site.name"),
@@ -25,7 +25,7 @@ DRIVE_COLUMNS = [
 ]
 
 
-def drive_table(drives: QuerySet[Drive]) -> Table:
+def drive_table(drives: QuerySet[Drive]) -> ExportTable:
     fitted = BeltSet.objects.filter(drive=OuterRef("pk"), removed_at=None)
     rows = (
         drives.select_related("site", "machine", "revision")
@@ -33,7 +33,7 @@ def drive_table(drives: QuerySet[Drive]) -> Table:
         .annotate(fitted_at=Subquery(fitted.values("fitted_at")), belt_maker=Subquery(fitted.values("maker")))
         .order_by(_by_code_point("code_key"), _by_code_point("site__name"))
     )
-    return Table("drives", DRIVE_COLUMNS, rows)
+    return ExportTable("drives", DRIVE_COLUMNS, rows)
 
 
 def _by_code_point(name: str) -> F | Collate:

@@ -12,7 +12,7 @@ from measurements.inspections.presentation import cause_text, symptom_text
 from measurements.methods import INPUTS, SCALES
 from measurements.methods.frequency import SOURCE
 from measurements.models import Alert, Check, Checklist, Finding, Reading
-from spreadsheets.exporting.columns import Table, at_site, exact_time, fields, people, times
+from spreadsheets.exporting.columns import ExportTable, at_site, exact_time, fields, people, times
 
 VALUE_FIELDS = [*INPUTS, SOURCE]
 _PLACE = ("drive__site", "drive__machine")
@@ -22,7 +22,7 @@ _DRIVE = fields(
 _VOIDING = [*times("voided_at"), *fields("void_reason")]
 
 
-def reading_table(readings: QuerySet[Reading]) -> Table:
+def reading_table(readings: QuerySet[Reading]) -> ExportTable:
     columns = [
         *fields("id", code="drive.code", site="drive.site.name"),
         exact_time("measured_at", lambda reading: reading.drive.site),
@@ -43,7 +43,7 @@ def reading_table(readings: QuerySet[Reading]) -> Table:
         .only(*own, *joined, "recorded_by__username")
         .order_by("drive__code_key", "drive_id", *Reading.ORDER)
     )
-    return Table("readings", columns, rows)
+    return ExportTable("readings", columns, rows)
 
 
 def _entered(name: str, reading: Reading) -> object:
@@ -55,17 +55,17 @@ def _entered(name: str, reading: Reading) -> object:
     return "; ".join(map(number_text, value)) if isinstance(value, list) else value
 
 
-def check_table(checks: QuerySet[Check]) -> Table:
+def check_table(checks: QuerySet[Check]) -> ExportTable:
     columns = [
         *_DRIVE,
         *fields("kind", "status", "state"),
         *times("opens_at", "due_at", "closed_at"),
         *fields("move_reason", "reading_id", "work_order"),
     ]
-    return Table("checks", columns, checks.select_related(*_PLACE).order_by("due_at", "pk"))
+    return ExportTable("checks", columns, checks.select_related(*_PLACE).order_by("due_at", "pk"))
 
 
-def alert_table(alerts: QuerySet[Alert]) -> Table:
+def alert_table(alerts: QuerySet[Alert]) -> ExportTable:
     columns = [
         *_DRIVE,
         *fields("kind", "status"),
@@ -76,10 +76,10 @@ def alert_table(alerts: QuerySet[Alert]) -> Table:
         *fields("work_order"),
     ]
     rows = alerts.select_related(*_PLACE, "reading", "acknowledged_by").order_by("raised_at", "pk")
-    return Table("alerts", columns, rows)
+    return ExportTable("alerts", columns, rows)
 
 
-def belt_set_table(belt_sets: QuerySet[BeltSet]) -> Table:
+def belt_set_table(belt_sets: QuerySet[BeltSet]) -> ExportTable:
     columns = [
         *_DRIVE,
         *fields("belt", "belt_count", "maker", "used"),
@@ -89,10 +89,10 @@ def belt_set_table(belt_sets: QuerySet[BeltSet]) -> Table:
         *fields("removal_reason", "notes"),
     ]
     rows = belt_sets.select_related(*_PLACE, "fitted_by").order_by("drive__code_key", "drive_id", "fitted_at")
-    return Table("belt-sets", columns, rows)
+    return ExportTable("belt-sets", columns, rows)
 
 
-def checklist_table(checklists: QuerySet[Checklist]) -> Table:
+def checklist_table(checklists: QuerySet[Checklist]) -> ExportTable:
     """One row for each item, so that a spreadsheet can filter by item and verdict."""
     columns = [
         *fields("id"),
@@ -104,7 +104,7 @@ def checklist_table(checklists: QuerySet[Checklist]) -> Table:
         *people("recorded_by"),
         *_VOIDING,
     ]
-    return Table("checklists", columns, _by_item(_in_order(checklists)))
+    return ExportTable("checklists", columns, _by_item(_in_order(checklists)))
 
 
 def _by_item(checklists: QuerySet[Any]) -> Iterator[Any]:
@@ -114,7 +114,7 @@ def _by_item(checklists: QuerySet[Any]) -> Iterator[Any]:
             yield checklist
 
 
-def finding_table(findings: QuerySet[Finding]) -> Table:
+def finding_table(findings: QuerySet[Finding]) -> ExportTable:
     columns = [
         *fields("id"),
         *_DRIVE,
@@ -125,7 +125,7 @@ def finding_table(findings: QuerySet[Finding]) -> Table:
         *people("recorded_by"),
         *_VOIDING,
     ]
-    return Table("findings", columns, _in_order(findings))
+    return ExportTable("findings", columns, _in_order(findings))
 
 
 def _in_order(records: QuerySet[Any]) -> QuerySet[Any]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -58,7 +59,9 @@ class DrivePlan(Plan):
         self._new_drives = defaultdict[int, list[Drive]](list)
 
     def _with_stored_drives(self, records: list[Record]) -> Iterator[tuple[Record, Drive]]:
-        for record in records if self.drives else ():
+        if not self.drives:
+            return
+        for record in records:
             with suppress(ValidationError):  # `add` reports it
                 if stored := self.drives.get((self.site_of(record).pk, fold(record.values["code"] or ""))):
                     yield record, stored
@@ -146,30 +149,35 @@ class DrivePlan(Plan):
         except ValidationError as error:
             raise ValidationError({"belt_maker": error.messages}) from None
         fitted_at = values.get("fitted_at") and at_site(values["fitted_at"], drive.site, "fitted_at")
-        zone = drive.site.zone
-        if last and (
-            not fitted_at or fitted_at.astimezone(zone).date() == last.fitted_at.astimezone(zone).date()
-        ):
+        if last and (not fitted_at or _is_same_day(fitted_at, last.fitted_at, drive)):
+            # The row means the fitting that is stored, and can only correct its maker.
             if maker and maker != last.maker:
                 line.changes["belt_maker"] = last.maker, maker
-        elif last and fitted_at and fitted_at < last.fitted_at:
+        elif not fitted_at:
+            if maker:
+                line.warnings.append(_("The belt maker is kept only with a fitting date."))
+        elif last and fitted_at < last.fitted_at:
             line.warnings.append(_("Belts have been fitted since the file's date, which is ignored."))
-        elif fitted_at:
-            if drive.retired_at:
-                raise ValidationError({"fitted_at": _("This drive is retired.")})
-            line.fitting = BeltSet(
-                drive=drive,
-                fitted_at=fitted_at,
-                belt=drive.revision.set_values["belt"],
-                belt_count=drive.belt_count,
-                maker=maker,
-                run_in_checks=needs_run_in(drive)
-                and self.now < check_window(drive, CheckKind.FIRST_DAY, fitted_at)[1],
-            )
+        else:
+            line.fitting = self._fitting(drive, fitted_at, maker)
             if line.state != NEW:
                 line.changes["fitted_at"] = last and last.fitted_at, fitted_at
-        elif maker:
-            line.warnings.append(_("The belt maker is kept only with a fitting date."))
+
+    def _fitting(self, drive: Drive, fitted_at: datetime, maker: str) -> BeltSet:
+        if drive.retired_at:
+            raise ValidationError({"fitted_at": _("This drive is retired.")})
+        # Belts that were fitted long before the import have run in, and nobody owes those checks.
+        is_running_in = (
+            needs_run_in(drive) and self.now < check_window(drive, CheckKind.FIRST_DAY, fitted_at)[1]
+        )
+        return BeltSet(
+            drive=drive,
+            fitted_at=fitted_at,
+            belt=drive.revision.set_values["belt"],
+            belt_count=drive.belt_count,
+            maker=maker,
+            run_in_checks=is_running_in,
+        )
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
@@ -188,6 +196,10 @@ class DrivePlan(Plan):
         lines = [line for line in self.lines if isinstance(line, DriveLine) and line.state != UNCHANGED]
         if lines or self._machines.changed:
             store_drives(plan=self, lines=lines, machines=self._machines, progress=progress)
+
+
+def _is_same_day(one: datetime, other: datetime, drive: Drive) -> bool:
+    return one.astimezone(drive.site.zone).date() == other.astimezone(drive.site.zone).date()
 
 
 def _separate_count(given: dict[str, Any], *, is_given: bool) -> None:

@@ -72,37 +72,48 @@ class MachinePlan:
 
     def machine_for(self, record: Record, site: Site, stored: Drive | None) -> Machine:
         values = record.values
+        hours = values.get("hours_per_day")
+        # A row that names no machine keeps its drive's. A new drive gets one that is named after it.
         name = values.get("machine") or (stored.machine.name if stored else values["code"])
-        area, hours = values.get("area") or "", values.get("hours_per_day")
-        named = self._named[site.pk, fold(name)]
-        machine = named.get(fold(area))
-        if (
-            stored
-            and fold(stored.machine.name) == fold(name)
-            and fold(area) in ("", fold(stored.machine.area))
-        ):
-            machine = stored.machine
-        elif machine is None and "area" not in values:
-            if len(named) > 1:
-                raise ValidationError(
-                    {"machine": _("Several machines have this name. Add a column for the area.")}
-                )
-            machine = next(iter(named.values()), None)
-            area = stored.machine.area if stored else ""
+        machine = self._known_machine(site, name, values, stored)
         if machine is None:
-            machine = Machine(site=site, name=name, area=area)
-            if stored:  # the drive goes on running as it did
-                machine.hours_per_day, machine.shifts = stored.machine.hours_per_day, stored.machine.shifts
-            machine.hours_per_day = machine.hours_per_day if hours is None else hours
-            _check(machine)
-            named[fold(area)] = machine
-            self.new.append(machine)
+            machine = self._new_machine(site, name, values, stored)
         elif machine.pk:
             self._rely_on(machine)
         if hours is not None:
             self._set_hours(machine, hours, record.row)
         if number := values.get("machine_external_id"):
             self._set_number(machine, number, record.row)
+        return machine
+
+    def _known_machine(
+        self, site: Site, name: str, values: dict[str, Any], stored: Drive | None
+    ) -> Machine | None:
+        """A stored one, or one that an earlier row has made."""
+        area = fold(values.get("area") or "")
+        if stored and fold(stored.machine.name) == fold(name) and area in ("", fold(stored.machine.area)):
+            return stored.machine
+        by_area = self._named[site.pk, fold(name)]
+        if area in by_area or "area" in values:
+            return by_area.get(area)
+        # The file has no areas, so the name alone must tell.
+        if len(by_area) > 1:
+            raise ValidationError(
+                {"machine": _("Several machines have this name. Add a column for the area.")}
+            )
+        return next(iter(by_area.values()), None)
+
+    def _new_machine(self, site: Site, name: str, values: dict[str, Any], stored: Drive | None) -> Machine:
+        machine = Machine(site=site, name=name, area=values.get("area") or "")
+        if stored:  # the drive goes on running as it did, and where it did
+            machine.hours_per_day, machine.shifts = stored.machine.hours_per_day, stored.machine.shifts
+            if "area" not in values:
+                machine.area = stored.machine.area
+        if values.get("hours_per_day") is not None:
+            machine.hours_per_day = values["hours_per_day"]
+        _check(machine)
+        self._named[site.pk, fold(name)][fold(machine.area)] = machine
+        self.new.append(machine)
         return machine
 
     def changes_for(self, former: Machine, machine: Machine, record: Record) -> dict[str, tuple[Any, Any]]:

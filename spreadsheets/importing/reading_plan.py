@@ -27,7 +27,7 @@ from measurements.methods import SCALES
 from measurements.methods.frequency import MAX_VALUES, MICROPHONE, SOURCE
 from measurements.models import Method, Reading, Stage, Verdict
 from measurements.presentation import ShownReading
-from measurements.readings import Entry, judge, require_in_service
+from measurements.readings import Entry, judge, note_measured, require_in_service
 from measurements.scheduling import reschedule, reschedule_survey
 from spreadsheets.importing.findings import OutdatedError, Progress
 from spreadsheets.importing.plans import NEW, UNCHANGED, Line, Plan, at_site
@@ -180,6 +180,7 @@ def _store_readings(planned: Drive, readings: list[Reading]) -> None:
     for belt_set in drive.belt_sets.filter(fitted_at__lte=max(each.measured_at for each in readings)):
         reschedule(drive, belt_set)
     reschedule_survey(drive)
+    note_measured(drive, True)
     # Once, after all of them, so that only the newest can raise an alert.
     reconcile_alerts(drive)
 

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from importlib import import_module
+from pkgutil import resolve_name
 
 import pytest
 
@@ -9,9 +10,10 @@ from tests.services.installation import ROOT
 
 
 @pytest.mark.parametrize(("former", "present"), FORMER_NAMES.items())
-def test_a_former_name_gives_the_present_module(former, present):
-    assert import_module(former) is import_module(present)
-    assert import_module(present).__spec__.name == present
+def test_a_former_name_gives_the_present_module_or_class(former, present):
+    assert resolve_name(former) is resolve_name(present)
+    module = present.partition(":")[0]
+    assert import_module(module).__spec__.name == module
 
 
 def test_a_moved_package_takes_its_modules_along():

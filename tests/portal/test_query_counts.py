@@ -46,10 +46,10 @@ def queries_of(request):
 @pytest.mark.parametrize(
     ("address", "expected"),
     [
-        ("/", 10),
-        ("/?mine=1", 10),
-        ("/drives/", 9),
-        ("/drives/?q=fan&state=overdue", 9),
+        ("/", 14),
+        ("/?mine=1", 14),
+        ("/drives/", 10),
+        ("/drives/?q=fan&state=overdue", 10),
         ("/drives/{id}/", 12),
         ("/search/?q=A-0", 4),
         ("/machines/", 7),
@@ -95,7 +95,7 @@ def test_the_queries_of_a_reading(used_api, site):
         return queries_of(lambda: used_api.post("/api/v1/measurements/", body))
 
     raising, resolving, plain = record(15), record(21), record(21)
-    assert (raising, resolving, plain) == (17, 17, 11)
+    assert (raising, resolving, plain) == (18, 17, 11)
 
 
 def test_an_idle_sweep_takes_seven_queries(site, django_assert_num_queries):

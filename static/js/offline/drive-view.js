@@ -6,7 +6,8 @@ import { boxName, optionsIn, readingsIn } from "./entries.js";
 import { fittingLinks } from "./fitting-view.js";
 import { microphonePanel } from "./microphone-panel.js";
 import { copyOf, element, note, notesField, numberField, recordForm, verdictNote } from "./parts.js";
-import { VISIT_MS, dueChecks, foundBy, foundInOrder, stateOf } from "./progress.js";
+import { dueChecks, foundBy, foundInOrder, stateOf } from "./progress.js";
+import { VISIT_MS } from "./visit.js";
 import { roundStep, stateBadge } from "./rounds-view.js";
 import { fieldLink } from "./routes.js";
 import { noSetValue, surveyForm, undoButton } from "./survey-view.js";
@@ -158,13 +159,13 @@ function setValueCard(page, mayRecord) {
     page.surveyDoubt && note("warn", say("no_verdict", { reason: page.surveyDoubt })),
     bar,
     notes,
-    judged?.verdict !== "ok" && (scale.method === "slip" && !judged ? note("warn", say("machine_runs")) : note("warn", say("lock_out"), "lock")),
+    judged?.verdict !== "ok" && (rules.scales[scale.method].machine_runs && !judged ? note("warn", say("machine_runs")) : note("warn", say("lock_out"), "lock")),
     mayRecord && readingForm(page, setting, bar, atFitting || awaitsAdjustment),
     element(
       "small",
       scale.reaches(setting.band.target) ? rules.scales[scale.method].how.replace("{option}", option) : say("beyond_table"),
       scale.method === "force" && drive.span_mm && ` ${say("push_in", { depth: quantityText(drive.span_mm * rules.force_deflection_per_span, "_mm") })}`,
-      !atFitting && scale.method !== "slip" && ` ${say("new_belts", { value: targetText(scale, bandToSet({ ...drive, fitting: {} }, true).target) })}`,
+      !atFitting && rules.scales[scale.method].gives_tension && ` ${say("new_belts", { value: targetText(scale, bandToSet({ ...drive, fitting: {} }, true).target) })}`,
     ),
     problem,
     optionForm(page, scale),

@@ -1,6 +1,10 @@
 // A round's progress: the checks that the server last named, less what has been done here since.
 
 import { now, timeOf } from "./device.js";
+import { VISIT_MS } from "./visit.js";
+import { rules } from "./wording.js";
+
+const givesTension = (method) => rules.scales[method]?.gives_tension ?? true;
 
 export const dueChecks = (drive) => drive.checks.filter((check) => check.opens_at <= now());
 
@@ -12,7 +16,7 @@ function isSettled(check, drive, items) {
   const visits = since.filter((item) => !item.checklist);
   const isGood = (item) => item?.verdicts.at(-1) === "ok";
   // Good slip says nothing about a tension that was out of its band.
-  const tension = visits.findLast((item) => methodOf(item) !== "slip");
+  const tension = visits.findLast((item) => givesTension(methodOf(item)));
   return isGood(visits.at(-1)) && (tension ? isGood(tension) : !drive.in_alert);
 }
 
@@ -46,10 +50,8 @@ export function nextStop(stops, driveId) {
 
 export const countOf = (stops) => ({ done: stops.filter((stop) => stop.state === "done").length, total: stops.length });
 
-export const VISIT_MS = 60 * 60_000;
-
 /** What the visit has found in order after this record, to keep with it. Slip says nothing of that. */
-export const foundBy = (readings, judged) => (readings[0].method === "slip" ? undefined : judged.at(-1).found);
+export const foundBy = (readings, judged) => (givesTension(readings[0].method) ? judged.at(-1).found : undefined);
 
 /** The tightest belt that this visit found in order before `time`, or 0. */
 export function foundInOrder(drive, items, time) {

@@ -1,9 +1,9 @@
 // Sends the queue. Records carry their own ids, so one whose reply was lost is simply sent again.
 
 import { CLOCK_TOLERANCE_MS, currentUser, recall, timeOf, trueTime } from "./device.js";
-import { VISIT_MS } from "./progress.js";
 import { Unreachable, call, contact, refresh } from "./server.js";
 import { amend, announce, discard, itemsOf } from "./store.js";
+import { VISIT_MS } from "./visit.js";
 
 const REFRESH_MS = 15 * 60_000;
 const MOST_READINGS = 10;

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from measurements.readings import void_reading
-from portal.reports.description import Field, Table, percent
+from portal.reports.description import Field, ReportTable, percent
 from tests.plant import at, fit, make_drive, measure
 from tests.printed import Printed
 
@@ -77,7 +77,7 @@ def test_a_life_belongs_to_the_period_in_which_it_ended(lives, figures, portal):
 
 def test_a_long_table_says_that_it_is_cut_and_keeps_all_rows_for_the_export():
     def table(count):
-        return Table("name", "Title", [Field("Number", 1)], range(count), lambda number: [number])
+        return ReportTable("name", "Title", [Field("Number", 1)], range(count), lambda number: [number])
 
     assert (len(table(100).listed), table(100).cut_notice) == (100, "")
     assert (len(table(101).listed), len(list(table(101).all_items()))) == (100, 101)

@@ -1,5 +1,6 @@
 import csv
 import io
+import tracemalloc
 from datetime import UTC, date, datetime
 from itertools import count, islice
 from operator import itemgetter
@@ -54,9 +55,26 @@ def test_rows_past_the_limit_go_on_further_sheets(rf, monkeypatch, rows, sheets)
     assert [[cell.value for cell in sheet["A"]] for sheet in book] == [["c0", *each] for each in sheets]
 
 
-@pytest.mark.parametrize("extension", ["csv", "xlsx"])
-def test_an_endless_list_starts_to_arrive(rf, extension):
-    chunks = islice(response(rf, extension, ([number] for number in count())), 4)
+def test_text_that_looks_like_the_writers_own_markup_stays_text():
+    text = "<r><t>a</t></r></is></c><c><f>1+1</f></c><c><is><r></r>"
+    assert workbook(xlsx_stream.workbook_chunks("list", ["text"], [[text]])).active["A2"].value == text
+
+
+def test_a_workbooks_memory_does_not_grow_with_its_rows():
+    def peak(rows):
+        tracemalloc.start()
+        for _chunk in xlsx_stream.workbook_chunks("list", ["text"], ([f"row {n}"] for n in range(rows))):
+            pass
+        found = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    peak(1)  # loads the library
+    assert peak(20_000) < peak(2000) + 300_000
+
+
+def test_an_endless_list_starts_to_arrive_as_csv(rf):
+    chunks = islice(response(rf, "csv", ([number] for number in count())), 4)
     assert 10_000 < len(b"".join(chunks)) < 500_000
 
 

@@ -100,7 +100,7 @@ def test_a_deactivated_assignees_checks_and_digest_go_to_the_planners(mail, driv
     sweep_at(days=day)
     save_user(actor=None, user=technician, changes={"is_active": False})
     sweep_at(days=93)
-    assert subjects(mail, "1 check due") == ["planner", "technician"][: 1 + (day == 92)]
+    assert subjects(mail, "1 check may be done early") == ["planner", "technician"][: 1 + (day == 92)]
     assert own_checks(Check.objects.filter(status="open"), planner).count() == 1
 
 

@@ -35,7 +35,7 @@ def test_periodic_checks_make_one_digest_a_day_at_the_persons_hour(mail, machine
     sweep_at(days=90, hours=22.9)
     assert mail.messages == []
     sweep_at(days=90, hours=23)
-    assert [message["Subject"] for message in mail.messages] == ["Daily digest: 2 checks due"]
+    assert [message["Subject"] for message in mail.messages] == ["Daily digest: 2 checks may be done early"]
 
     periodic_drive(machine, "Entered late")
     sweep_at(days=91, hours=3)
@@ -53,7 +53,10 @@ def test_a_drives_assignment_wins_over_its_areas_and_both_over_the_planners(
     specialist = make_user("specialist", "technician", site)
     assign_checks(actor=planner, site=site, drive=periodic_drive(machine, "C"), user=specialist)
     sweep_at(days=92)
-    assert received(mail) == [("specialist", "1 check due"), ("technician", "2 checks due")]
+    assert received(mail) == [
+        ("specialist", "1 check may be done early"),
+        ("technician", "2 checks may be done early"),
+    ]
 
 
 def test_whoever_takes_over_is_told_of_what_is_open(mail, site, machine, technician, planner):
@@ -61,7 +64,10 @@ def test_whoever_takes_over_is_told_of_what_is_open(mail, site, machine, technic
     sweep_at(days=92)
     assign_checks(actor=planner, site=site, area="Kiln", user=technician)
     sweep_at(days=93)
-    assert received(mail) == [("planner", "1 check due"), ("technician", "1 check due")]
+    assert received(mail) == [
+        ("planner", "1 check may be done early"),
+        ("technician", "1 check may be done early"),
+    ]
 
 
 def test_a_reminder_that_is_switched_off_goes_to_the_planners(mail, drive, technician, planner):

@@ -46,8 +46,8 @@ def queries_of(request):
 @pytest.mark.parametrize(
     ("address", "expected"),
     [
-        ("/", 14),
-        ("/?mine=1", 14),
+        ("/", 13),
+        ("/?mine=1", 13),
         ("/drives/", 10),
         ("/drives/?q=fan&state=overdue", 10),
         ("/drives/{id}/", 12),

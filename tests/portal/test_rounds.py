@@ -24,7 +24,7 @@ def states(portal):
 
 def test_each_reading_ticks_one_off_and_leads_to_the_next(portal_as, technician, site, drives):
     portal, (first, second, third) = portal_as(technician), drives
-    assert "3 drives" in portal.get("/rounds/").text
+    assert "Overdue: 3" in portal.get("/rounds/").text
     assert "Next: A" in portal.post("/rounds/start/", {"site_id": site.pk, "area": "Kiln"}, follow=True).text
     page = save(portal, first, "20.2")
     assert "1 of 3 done" in page
@@ -32,7 +32,7 @@ def test_each_reading_ticks_one_off_and_leads_to_the_next(portal_as, technician,
     assert portal.post(f"/rounds/skip/{second.pk}/").url == third.get_absolute_url()
     assert "Finish the round" in save(portal, third, "16")
     assert states(portal) == {"A": "done", "B": "skipped", "C": "unfinished"}
-    assert "2 drives" in portal.post("/rounds/end/", follow=True).text
+    assert "Overdue: 2" in portal.post("/rounds/end/", follow=True).text
 
 
 def test_another_sites_area_is_an_empty_round(portal_as, site, drives):

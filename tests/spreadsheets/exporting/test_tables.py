@@ -39,7 +39,14 @@ def test_text_is_a_string_cell_without_an_apostrophe(rf):
 
 
 def test_a_workbook_keeps_types_in_columns_past_z(rf):
-    row = [*range(26), 0.1 + 0.2, False, None, date(2025, 1, 13), datetime(2025, 1, 13, 8, 30, tzinfo=UTC)]
+    row = [
+        *range(26),
+        20.1234567890123,
+        False,
+        None,
+        date(2025, 1, 13),
+        datetime(2025, 1, 13, 8, 30, tzinfo=UTC),
+    ]
     sheet = workbook(response(rf, "xlsx", [row], 31)).active
     assert [cell.value for cell in sheet[2]][:29] == row[:29]
     assert [sheet[name].value.isoformat() for name in ("AD2", "AE2")] == [

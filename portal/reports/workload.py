@@ -43,7 +43,7 @@ def workload_report(filters: ReportFilter) -> Report:
             Figure.count(_("Overdue"), total[0]),
             Figure.count(_("This week"), total[1]),
             Figure.count(_("Next week"), total[2]),
-            Figure.count(_("In eight weeks"), sum(total[1:])),
+            Figure.count(_("Within eight weeks"), sum(total[1:])),
         ],
         tables=[
             _weeks(starts, total),

@@ -2,11 +2,14 @@
 
 from urllib.parse import urlsplit
 
+import pytest
 from django.utils import timezone
 
 from measurements.models import Reading
 from rfid.labels import uri_of
 from tests.plant import make_drive
+
+pytestmark = pytest.mark.slow
 
 
 def label_of(drive):

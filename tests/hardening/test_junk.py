@@ -9,7 +9,7 @@ import pytest
 
 from tests.hardening.walking import ROUTES, Visitor
 
-pytestmark = pytest.mark.fuzzing
+pytestmark = [pytest.mark.slow, pytest.mark.fuzzing]
 
 JUNK = ["9" * 30, "-1", "1e400", "nan", "²", "a\0b", "0001-01-01", "9999-12-31T23:59", "<'\"%s{", "ß" * 5000]
 # Read from the query by some page, without being a field of its forms.

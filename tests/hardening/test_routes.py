@@ -10,7 +10,7 @@ from tests.hardening.walking import ROUTES, Visitor
 from tests.plant import FAN, make_drive, make_machine, make_site, make_user
 from tests.services.processes import free_port
 
-pytestmark = pytest.mark.route_walk
+pytestmark = [pytest.mark.slow, pytest.mark.route_walk]
 
 RANKS = ["anyone", "viewer", "technician", "planner", "admin", "global", "owner", "nobody"]
 REFUSED = {401, 403, 404}

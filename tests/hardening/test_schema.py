@@ -3,7 +3,7 @@ import pytest
 from accounts.tokens import issue_token
 from tests.hardening.fuzzing import fuzz
 
-pytestmark = pytest.mark.fuzzing
+pytestmark = [pytest.mark.slow, pytest.mark.fuzzing]
 
 
 @pytest.fixture

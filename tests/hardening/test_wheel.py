@@ -5,10 +5,13 @@ import re
 import subprocess
 import sys
 
+import pytest
 import requests
 
 from tests.services.installation import ROOT
 from tests.services.processes import Process
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_wheel_serves_the_demo(installation, tmp_path):

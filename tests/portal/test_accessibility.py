@@ -51,11 +51,13 @@ def main_pages():
         reverse("checklist-new", args=[drive.pk, "inspection"]),
         "/reports/checks/",
         "/reports/improvements/",
+        "/reports/workload/",
         "/survey/",
         Drive.objects.filter(has_set_value=False).earliest("code").get_absolute_url(),
     ]
 
 
+@pytest.mark.slow
 def test_axe_finds_nothing_serious_and_no_page_scrolls_sideways(
     browser, live_server, log_in, site, django_user_model
 ):

@@ -19,7 +19,7 @@ def test_from_a_list_of_names_and_belts_to_a_periodic_check(installation, browse
     server = installation.serve()
     with watched_page(browser, **DESKTOP, timezone_id="UTC") as desk:
         create_admin(desk, setup_link(server))
-        desk.get_by_role("link", name="Import your list").click()
+        desk.locator("#first-steps").get_by_role("link", name="Import your list").click()
         upload = {"name": "assets.csv", "mimeType": "text/csv", "buffer": MADE_UP_LIST.encode()}
         desk.get_by_label("File", exact=True).set_input_files(upload)
         desk.get_by_role("button", name="Upload and preview").click()

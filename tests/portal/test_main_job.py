@@ -19,6 +19,7 @@ def test_from_a_drives_data_to_a_resolved_alert(installation, smtp, browser, pho
         create_admin(desk, setup_link(server))
         enter_the_fan(desk)
         fit_belts_an_hour_ago(desk)
+        desk.get_by_role("link", name="Label", exact=True).click()
         link = desk.get_by_role("link", name="Open the label's link").get_attribute("href")
 
         reminder = wait_until(lambda: smtp.messages, "the reminder")[0]

@@ -12,6 +12,8 @@ from tests.services.installation import ROOT, setup_link
 from tests.services.processes import free_port, require, wait_until
 from tests.services.stack import Stack, compose_config, make_env
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["SPANWISE_SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD"])
 def test_compose_refuses_to_start_without_a_secret(tmp_path, name):

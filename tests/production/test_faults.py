@@ -14,6 +14,8 @@ from tests.services.processes import wait_until
 from tests.services.smtp import SmtpServer
 from tests.services.stack import Stack
 
+pytestmark = pytest.mark.slow
+
 PLANNERS = {"calm": 1000} | dict.fromkeys(
     ["killed", "flushed", "noredis", "restart", "nosmtp", "refused"], 40
 )

@@ -12,6 +12,8 @@ from tests.plant import FAN
 from tests.services.installation import Installation
 from tests.services.processes import wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["sqlite", "postgres"])
 def served(request, tmp_path):

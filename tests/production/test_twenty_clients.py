@@ -7,6 +7,8 @@ import pytest
 
 from tests.plant import FAN
 
+pytestmark = pytest.mark.slow
+
 CLIENTS, DRIVES = 20, 4
 
 

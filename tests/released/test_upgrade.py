@@ -12,6 +12,8 @@ from tests.measurements.files.samples import PDF
 from tests.operations.backup.databases import connect, contents, succeed
 from tests.services.installation import Installation
 
+pytestmark = pytest.mark.slow
+
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 # The search text follows from other columns. The running server's sweeps move the other two on.
 DERIVED_COLUMNS = ("search_text", "notify_at", "escalate_at")

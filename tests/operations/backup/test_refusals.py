@@ -9,6 +9,8 @@ from django.core.management import CommandError, call_command
 from operations.backup import archive
 from tests.operations.backup.databases import contents, install, query, succeed
 
+pytestmark = pytest.mark.slow
+
 
 def altered(source, target, *, members=None, sign=True, **stamp):
     """A copy with other members (None removes one) or another stamp. `sign` updates the checksums."""

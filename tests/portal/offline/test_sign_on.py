@@ -39,6 +39,7 @@ def test_a_label_leads_through_the_provider_and_the_queue_survives(phone, provid
     phone.network.is_up = True
     phone.open(drive.get_absolute_url())
     through_provider(phone, "s1")
+    page.wait_for_load_state()
     expect(page.get_by_role("link", name="Edit")).to_be_visible()
     # Asking the page lets Playwright answer the requests that the route above holds.
     wait_until(lambda: page.title() and drive.readings.exists(), "the queued reading")

@@ -32,6 +32,7 @@ def test_writing_tapping_and_outages(installation, pcsc, desktop_page):
         page.get_by_role("button", name=name, exact=True).click()
 
     page.goto(f"{installation.url}/drives/{first}/")
+    page.get_by_role("link", name="Label", exact=True).click()
     press("Write label")
     shows("No station of yours is running.")
     station = start_station(installation, pcsc, token)

@@ -1,16 +1,28 @@
 """The portal's own address, which may have a path: https://intranet.example.com/belts."""
 
+from functools import cache
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.urls import get_script_prefix
+from django.urls import get_script_prefix, reverse
 from django.utils.translation import gettext as _
 
 
 def absolute_url(path: str) -> str:
     """`path` is from `reverse`, which knows the base path in a request and not in a background thread."""
     return f"{settings.BASE_URL}/{path.removeprefix(get_script_prefix())}"
+
+
+def path_to(route: str, pk: int) -> str:
+    """As `reverse`, which is too slow to call for every row of a list."""
+    before, _pk, after = _sample_path(route, get_script_prefix()).rpartition("0")
+    return f"{before}{pk}{after}"
+
+
+@cache
+def _sample_path(route: str, _prefix: str) -> str:
+    return reverse(route, args=[0])
 
 
 def without_base_path(path: str) -> str:

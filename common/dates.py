@@ -36,8 +36,9 @@ def when(moment: datetime | None, site: Place | None = None) -> str:
     """Date and time at the site. Without a site, the zone is named."""
     if moment is None:
         return "–"
-    pattern = pgettext("date format", "j M Y, H:i")
-    return dateformat.format(_local(moment, site), pattern if site else f"{pattern} T")
+    local = timezone.localtime(moment, site.zone if site else None)
+    text = f"{day(local.date())}, {local:%H:%M}"
+    return text if site else f"{text} {local.tzname()}"
 
 
 def relative(moment: datetime) -> str:

@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Site, SiteQuerySet, User
 from accounts.policy import DEFAULT_POLICY, Policy, PolicyOverrides
+from common.addresses import path_to
 from common.tracking import Tracked
 from drives.engineering import NO_BASIS, DriveInputs
 from drives.engineering.inputs import LIMITS
@@ -73,7 +73,7 @@ class Machine(Tracked):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("machine", args=[self.pk])
+        return path_to("machine", self.pk)
 
     @property
     def hours_per_week(self) -> float:
@@ -169,7 +169,7 @@ class Drive(PolicyOverrides, Tracked):
         return self.code
 
     def get_absolute_url(self) -> str:
-        return reverse("drive", args=[self.pk])
+        return path_to("drive", self.pk)
 
     def clean(self) -> None:
         self.policy.validate()

@@ -9,8 +9,11 @@ from django import forms
 from django.db.models import Count, Exists, F, FloatField, OrderBy, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
 from django.db.models.functions import Cast, Coalesce, NullIf
+from django.forms.utils import flatatt
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import user_of
@@ -30,7 +33,16 @@ Rows = TypeVar("Rows", bound=QuerySet)
 class FilterSelect(forms.Select):
     """Django's own renders two templates for each option, and a plant may have hundreds of areas."""
 
-    template_name = "measurements/_filter_select.html"
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen = "" if value is None else str(value)
+        options = format_html_join(
+            "",
+            '<option value="{}"{}>{}</option>',
+            ((key, " selected" if str(key) == chosen else "", label) for key, label in self.choices),
+        )
+        return format_html(
+            "<select{}>{}</select>", flatatt({"name": name, **self.attrs, **(attrs or {})}), options
+        )
 
 
 class PlaceFilter(Form):

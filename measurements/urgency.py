@@ -56,20 +56,23 @@ class Horizon:
             "pressing": Count("drive", distinct=True, filter=self.pressing),
         }
 
-    def checks_at(self, urgency: Urgency, waiting: QuerySet[Check]) -> QuerySet[Check]:
-        """Without those of a drive that has a more pressing one: one visit settles them all."""
-        same_drive = waiting.filter(drive=OuterRef("drive")).order_by()
-        if urgency == Urgency.OVERDUE:
-            return waiting.filter(self.overdue)
-        if urgency == Urgency.DUE:
-            return waiting.filter(
-                self.pressing, ~Exists(same_drive.filter(self.overdue)), due_at__gte=self.now
-            )
-        if urgency == Urgency.EARLY:
-            beyond = Q(due_at__gt=self.now + timedelta(days=min(self.days, default=0))) & ~self.near
-            return waiting.filter(self.is_open, beyond, ~Exists(same_drive.filter(self.pressing)))
-        opens_soon = Q(opens_at__range=(self.now, self.now + timedelta(days=max(self.days, default=0))))
-        return waiting.filter(opens_soon, self.near, ~Exists(same_drive.filter(self.is_open)))
+    def split(self, waiting: QuerySet[Check], others: QuerySet[Check]) -> dict[Urgency, QuerySet[Check]]:
+        """Without those of a drive that has a more pressing one among `others`: one visit settles them all."""
+        same_drive = others.filter(drive=OuterRef("drive")).order_by()
+
+        def unless_its_drive_has(condition: Q) -> Q:
+            return ~Q(Exists(same_drive.filter(condition)))
+
+        shortest, longest = (timedelta(days=pick(self.days, default=0)) for pick in (min, max))
+        is_due = self.pressing & Q(due_at__gte=self.now)
+        is_early = self.is_open & Q(due_at__gt=self.now + shortest) & ~self.near
+        opens_soon = Q(opens_at__range=(self.now, self.now + longest)) & self.near
+        return {
+            Urgency.OVERDUE: waiting.filter(self.overdue),
+            Urgency.DUE: waiting.filter(is_due, unless_its_drive_has(self.overdue)),
+            Urgency.EARLY: waiting.filter(is_early, unless_its_drive_has(self.pressing)),
+            Urgency.UPCOMING: waiting.filter(opens_soon, unless_its_drive_has(self.is_open)),
+        }
 
 
 def week_starts(now: datetime, zone: ZoneInfo, weeks: int) -> list[datetime]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from .catalogue import other_profiles, profiles
 from .v_designations import LENGTH_SUFFIXES
@@ -86,6 +86,7 @@ _RESPELLINGS = [
 ]
 
 
+@lru_cache(maxsize=1000)  # a list names the same few belts again and again
 def normalised(text: str) -> str:
     """In capitals, with plain signs, decimal fractions, and GOST sections under their ISO names."""
     text = re.sub("(?=[¼½¾])", " ", text.upper().translate(_LOOKALIKES))

@@ -52,4 +52,4 @@ class Alert(WithWorkOrder):
         indexes = [models.Index(fields=["id"], condition=models.Q(resolved_at=None), name="open_alerts")]
 
     def __str__(self) -> str:
-        return self.get_kind_display()
+        return str(AlertKind(self.kind).label)

@@ -85,7 +85,7 @@ class Check(WithWorkOrder):
         ]
 
     def __str__(self) -> str:
-        return self.get_kind_display()
+        return str(CheckKind(self.kind).label)
 
     @property
     def state(self) -> str:

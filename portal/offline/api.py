@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.http import HttpResponse
 from django.middleware.csrf import get_token
 from django.utils import timezone
 from django.utils.decorators import method_decorator
@@ -9,6 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -16,6 +18,7 @@ from rest_framework.views import APIView
 from accounts.access import user_of
 from accounts.models import Units
 from accounts.serializers import OffsetTimeField, VisibleRelation
+from common.bulk import batches
 from drives.models import Drive
 from drives.units import shown_in
 from drives.viewsets import validated
@@ -61,11 +64,14 @@ class ContactView(APIView):
 @extend_schema(exclude=True)
 @method_decorator([never_cache, gzip_page], name="dispatch")
 class DrivesView(APIView):
-    def get(self, request: Request) -> Response:
+    def get(self, request: Request) -> HttpResponse:
         user, choice = user_of(request), validated(DriveChoiceSerializer(data=request.query_params))
         ids = [choice["drive"]] if "drive" in choice else snapshot.drives_to_keep(user)
         now = snapshot.milliseconds(timezone.now())
-        return Response({"now": now, "drives": snapshot.describe_drives(user, ids)})
+        # Written a part at a time: all drives as Python objects would grow the worker for good.
+        drives = (drive for some in batches(ids, 200) for drive in snapshot.describe_drives(user, some))
+        listed = b",".join(map(JSONRenderer().render, drives))
+        return HttpResponse(b'{"now":%d,"drives":[%b]}' % (now, listed), content_type="application/json")
 
 
 @extend_schema(exclude=True)

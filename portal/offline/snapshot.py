@@ -101,8 +101,7 @@ def describe_drives(user: User, ids: list[int]) -> list[dict[str, Any]]:
             "bushes": _bush_sizes(drive.last_items or []),
             "uids": uids[drive.pk],
         }
-        # A hundred at a time: 2,000 drives with their revisions would stay in the worker's memory.
-        for drive in drives.iterator(chunk_size=100)
+        for drive in drives
     ]
 
 

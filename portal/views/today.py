@@ -15,12 +15,13 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from accounts.models import Role
+from common.addresses import path_to
 from drives.models import Drive
 from measurements.filters import PlaceFilter
 from measurements.messaging.recipients import own_checks
 from measurements.models import Alert, Check, CheckKind, CheckStatus
 from measurements.presentation import ShownReading
-from measurements.urgency import Horizon, Urgency, week_starts
+from measurements.urgency import Horizon, week_starts
 from portal.views.first_steps import first_steps
 from portal.views.survey import progress_of
 
@@ -44,6 +45,10 @@ class ListedCheck:
 
     def __str__(self) -> str:
         return str(CheckKind(self.kind).label)
+
+    @property
+    def url(self) -> str:
+        return path_to("drive", self.drive_id)
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,11 @@ def today(request: HttpRequest) -> HttpResponse:
     counts = kept or _count(place, waiting, horizon)
     if not kept and max(counts.totals.total(), counts.progress["total"]) > MOST_COUNTED_ANEW:
         cache.set(key, counts, COUNTS_KEPT_SECONDS)
-    listed = {urgency.value: _one_per_drive(horizon.checks_at(urgency, waiting)) for urgency in Urgency}
+    # All checks of a drive are in its place, so its other checks need no filter but that of their owner.
+    others = waiting if request.GET.get("mine") else Check.objects.filter(status=CheckStatus.OPEN)
+    listed = {
+        urgency.value: _one_per_drive(checks) for urgency, checks in horizon.split(waiting, others).items()
+    }
     context = {
         "place": place,
         "progress": counts.progress,

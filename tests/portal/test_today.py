@@ -101,7 +101,7 @@ def test_the_workload_by_week_area_and_person(api, drives, site, technician):
     assign_checks(actor=None, site=site, user=technician, area="Kiln")
     fitted(make_machine(site, area="Mill"), "MILL", datetime.fromisoformat("2025-01-21"))
     report = api.get("/api/v1/reports/workload/").json()
-    assert report["figures"] == {"overdue": 2, "this_week": 2, "next_week": 1, "in_eight_weeks": 5}
+    assert report["figures"] == {"overdue": 2, "this_week": 2, "next_week": 1, "within_eight_weeks": 5}
     assert report["tables"]["weeks"]["results"][1] == {"week": 2, "from": "2025-07-21", "drives": 1}
     rows = [
         list(row.values())[:5] for name in ("areas", "people") for row in report["tables"][name]["results"]

@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from contextlib import suppress
 from io import StringIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
 import segno
@@ -22,10 +22,12 @@ from common.addresses import absolute_url, why_phones_may_fail
 from measurements.corrections import catch_up
 from measurements.messaging.health import beat
 from operations import schedule, server
-from operations.authority import Authority, checked_name
 from operations.demo import plant as demo
 from operations.server_processes import ServerProcesses
 from portal.offline.phones import root_fingerprint
+
+if TYPE_CHECKING:
+    from operations.authority import Authority
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 MOST_WORKERS = 32
@@ -103,7 +105,9 @@ class Command(BaseCommand):
             finally:
                 stop.set()
 
-    def _authority(self, typed: str) -> Authority:
+    def _authority(self, typed: str) -> "Authority":
+        from operations.authority import Authority, checked_name  # 8 MB, which only --https needs
+
         try:
             authority = Authority(settings.DATA_DIR / "tls", checked_name(typed))
             address = urlsplit(settings.BASE_URL)

@@ -1,0 +1,20 @@
+"""Keeps a server process small, and its pauses short."""
+
+import ctypes
+import gc
+import platform
+
+from django.urls import get_resolver
+
+_M_ARENA_MAX = -8  # of glibc's mallopt
+
+
+def settle() -> None:
+    """Call it before the threads that serve requests start."""
+    if platform.libc_ver()[0] == "glibc":
+        # Each thread would get a heap of its own, as large as the largest answer it ever made.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+    # What the views' modules hold is never garbage, and searching it stops a request for a tenth of a second.
+    get_resolver().reverse_dict  # noqa: B018
+    gc.collect()
+    gc.freeze()

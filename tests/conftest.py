@@ -29,7 +29,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 def _uses_database(item):
-    if "browser" in item.fixturenames:
+    if "browser" in item.fixturenames or item.get_closest_marker("sqlite_only"):
         return False
     fixtures = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
     return bool(fixtures or item.get_closest_marker("django_db"))

@@ -42,7 +42,7 @@ class Check(WithWorkOrder):
     SITE_PATH: ClassVar = "drive__site_id"
     UNTRACKED: ClassVar = ("notify_at",)
 
-    drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks")
+    drive = models.ForeignKey(Drive, models.PROTECT, related_name="checks", db_index=False)
     # A tension check follows from a belt set; a taper bush check from a checklist, and it outlives belts.
     # A survey and the periodic checks after it have neither: nobody knows when those belts were fitted.
     belt_set = models.ForeignKey(BeltSet, models.PROTECT, null=True, related_name="checks", db_index=False)
@@ -78,6 +78,8 @@ class Check(WithWorkOrder):
             models.Index(fields=["status", "due_at"]),
             models.Index(fields=["status", "opens_at"]),
             models.Index(fields=["notify_at"]),
+            # With less, SQLite takes the first index for a drive's next check, and reads all open checks for each.
+            models.Index(fields=["drive", "status", "due_at"], name="checks_of_drive"),
             # Says whether a drive is due without a look at its closed checks.
             models.Index(
                 fields=["drive", "opens_at", "due_at"], condition=models.Q(status="open"), name="open_checks"

@@ -1,5 +1,6 @@
 """The busiest requests make a fixed number of queries, and the short cuts that they take change no answer."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -163,3 +164,28 @@ def test_only_large_counts_are_kept_and_only_for_those_who_see_the_same(
     assert overdue(make_user("technician", "technician", site), "/?mine=1") == (0, False)
     cache.clear()
     assert overdue(planner) == (2, False)
+
+
+@pytest.mark.sqlite_only
+@pytest.mark.parametrize(
+    "path",
+    [
+        *("/", "/?mine=1", "/drives/?sort=next", "/drives/?sort=-state"),
+        *(f"/drives/?state={state}" for state in ("overdue", "due_soon", "early", "due")),
+    ],
+)
+def test_sqlite_finds_a_drives_checks_by_the_drive(portal, drive, path):
+    """By their status, it would read every open check once for each drive."""
+    plans = []
+
+    def explain(execute, sql, params, *others):
+        if re.search('FROM "measurements_check" [UV]0', sql):
+            rows = connection.connection.execute(f"EXPLAIN QUERY PLAN {sql.replace('%s', '?')}", params)
+            plans.extend(row[-1] for row in rows)
+        return execute(sql, params, *others)
+
+    with connection.execute_wrapper(explain):
+        portal.get(path)
+    searches = [plan for plan in plans if re.search(r"\b[UV]0 USING .*(measuremen|checks)", plan)]
+    assert searches
+    assert [plan for plan in searches if "(status=" in plan] == []

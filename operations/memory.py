@@ -10,7 +10,7 @@ _M_ARENA_MAX = -8  # of glibc's mallopt
 
 
 def settle() -> None:
-    """Call it before the threads that serve requests start."""
+    """Call it before any other thread starts."""
     if platform.libc_ver()[0] == "glibc":
         # Each thread would get a heap of its own, as large as the largest answer it ever made.
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

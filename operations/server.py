@@ -11,7 +11,6 @@ from cheroot import wsgi
 from cheroot.makefile import MakeFile
 from django.core.wsgi import get_wsgi_application
 
-from operations.memory import settle
 from operations.request_bodies import Gateway
 
 THREADS = 8
@@ -69,7 +68,6 @@ def listen(host: str, port: int) -> socket.socket:
 def serve(listener: socket.socket, certificate: Certificate | None) -> None:
     """Serves until KeyboardInterrupt, then finishes the requests in hand."""
     server = _Server(listener, certificate)
-    settle()
     try:
         server.prepare()
         # Another process may accept the client first, and then this one must not wait.

@@ -13,6 +13,7 @@ import django
 from django.conf import settings
 
 from operations import server
+from operations.memory import settle
 
 logger = logging.getLogger(__name__)
 
@@ -67,6 +68,7 @@ def _serve(
         django.setup()
         for name, value in inherited.items():
             setattr(settings, name, value)
+        settle()
         threading.Thread(target=_end_with_parent, daemon=True).start()
         server.serve(listener, certificate)
 

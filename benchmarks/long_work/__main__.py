@@ -26,6 +26,7 @@ class Plant:
         self.installation = Installation(folder)
         self.installation.env |= {"SPANWISE_SWEEP_SECONDS": "5", "SPANWISE_BACKUPS_KEPT": "0"}
         self.installation.env |= {"DATABASE_URL": database_url} if database_url else {}
+        (folder / "data").mkdir()  # so that it migrates by itself, and needs no template of the tests
         self.token = self.installation.token()
         self.installation.serve()
         self._machine = self.send("POST", "machines/", {"name": "Probe"})["id"]

@@ -39,6 +39,8 @@ class Plant:
 
     def grow_and_serve(self, drives: int) -> None:
         self.job("grow", drives)
+        # The copied drives owe years of reminders, which the server would send while it is timed.
+        self.installation.run("sweep").check_returncode()
         self.serve()
 
     def copy_and_serve(self, original: "Plant") -> None:

@@ -206,6 +206,9 @@ def _light_limit_n(
 def _shows_on_a_ruler(layout: Layout, test: _DeflectionTest | None, service: Target, initial: Target) -> bool:
     if not (test and layout.span_mm):
         return False
+    # The band lies around these two, and each further deflection takes long to solve.
+    if (service.deflection_mm or 0) - (initial.deflection_mm or 0) >= RULER_MM:
+        return True
     slack_mm, tight_mm = (
         methods.deflection_mm(
             tension_n=tension_n,

@@ -179,13 +179,13 @@ def test_sqlite_finds_a_drives_checks_by_the_drive(portal, drive, path):
     plans = []
 
     def explain(execute, sql, params, *others):
-        if re.search('FROM "measurements_check" [UV]0', sql):
+        if re.search('FROM "measurements_check" [A-Z]0', sql):
             rows = connection.connection.execute(f"EXPLAIN QUERY PLAN {sql.replace('%s', '?')}", params)
             plans.extend(row[-1] for row in rows)
         return execute(sql, params, *others)
 
     with connection.execute_wrapper(explain):
         portal.get(path)
-    searches = [plan for plan in plans if re.search(r"\b[UV]0 USING .*(measuremen|checks)", plan)]
+    searches = [plan for plan in plans if re.search(r"\b[A-Z]0 USING .*(measuremen|checks)", plan)]
     assert searches
     assert [plan for plan in searches if "(status=" in plan] == []

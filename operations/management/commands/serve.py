@@ -23,6 +23,7 @@ from measurements.corrections import catch_up
 from measurements.messaging.health import beat
 from operations import schedule, server
 from operations.demo import plant as demo
+from operations.memory import settle
 from operations.server_processes import ServerProcesses
 from portal.offline.phones import root_fingerprint
 
@@ -82,6 +83,7 @@ class Command(BaseCommand):
             raise CommandError(
                 f"Cannot listen on {host}:{port}. Try another --host or --port. {error}"
             ) from error
+        settle()
         stop = threading.Event()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with listener, suppress(KeyboardInterrupt):

@@ -24,17 +24,16 @@ _SQLITE: dict[str, Callable[[Any], Any]] = {
 }
 
 
-_USUAL_THRESHOLDS = gc.get_threshold()
-
-
 @contextmanager
 def rare_garbage_collection() -> Iterator[None]:
     """An import keeps nearly all that it makes. Searching that for garbage took a sixth of its time."""
-    gc.set_threshold(200_000)
+    former = gc.get_threshold()
+    # Only young objects are searched: a search of all would stop every thread for seconds.
+    gc.set_threshold(100_000, 1_000_000)
     try:
         yield
     finally:
-        gc.set_threshold(*_USUAL_THRESHOLDS)
+        gc.set_threshold(*former)
 
 
 def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:

@@ -102,6 +102,14 @@ class Plan:
         """Writes in turns. After an error, those before it stay stored, and the same file does the rest."""
         raise NotImplementedError
 
+    def release(self) -> None:
+        """Drives and revisions point at each other. The collector would free them all in one long pause."""
+        while self.lines:
+            self.lines.pop().drive._state.fields_cache.clear()
+        while self.drives:
+            self.drives.popitem()[1]._state.fields_cache.clear()
+        vars(self).clear()
+
     def lock_sites(self) -> None:
         """Imports into one site take turns, and its time zone and policy are still those of the plan."""
         for site in Site.objects.select_for_update(no_key=True).filter(pk__in=self.used_sites).order_by("pk"):

@@ -3,7 +3,8 @@
 import logging
 import shutil
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -14,6 +15,7 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from common.bulk import rare_garbage_collection
 from drives.units import shown_in
 from spreadsheets.importing.examining import Examination, examine
 from spreadsheets.importing.findings import Answers, OutdatedError, Progress, UnreadableError
@@ -91,12 +93,17 @@ def _finish(job: Import, state: ImportState, findings: dict[str, Any], fingerpri
         raise _TakenOverError
 
 
+@rare_garbage_collection()
 def _work_on(job: Import) -> None:
     try:
         if job.attempts >= MOST_ATTEMPTS:
             raise UnreadableError(_("The work on this file stopped several times. Try it in smaller parts."))
-        if job.state == ImportState.READING or not _apply(job):
-            _preview(job)
+        if job.state == ImportState.APPLYING:
+            with _examined(job, up_to_percent=60) as found:
+                if _apply(job, found):
+                    return
+        with _examined(job, up_to_percent=90) as found:
+            _preview(job, found)
         return
     except _TakenOverError:
         raise
@@ -112,21 +119,26 @@ def _work_on(job: Import) -> None:
     _finish(job, ImportState.FAILED, {"failure": cause})
 
 
-def _examine(job: Import, *, up_to_percent: int) -> Examination:
+@contextmanager
+def _examined(job: Import, *, up_to_percent: int) -> Iterator[Examination]:
     _progress(job, 0, 0)(0, 1)
     if not job.owner.is_active:
         raise PermissionDenied(_("This account is switched off."))
-    return examine(
+    found = examine(
         actor=job.owner,
         kind=job.kind,
         content=job.upload.read_bytes(),
         answers=Answers(**job.answers),
         progress=_progress(job, 0, up_to_percent),
     )
+    try:
+        yield found
+    finally:
+        if found.plan:
+            found.plan.release()
 
 
-def _preview(job: Import) -> None:
-    found = _examine(job, up_to_percent=90)
+def _preview(job: Import, found: Examination) -> None:
     findings: dict[str, Any] = {
         "columns": [
             {
@@ -151,9 +163,8 @@ def _preview(job: Import) -> None:
         _finish(job, ImportState.PREVIEW, findings, found.plan.fingerprint())
 
 
-def _apply(job: Import) -> bool:
+def _apply(job: Import, found: Examination) -> bool:
     """False if the import would no longer do what its preview showed. A new preview then shows what is left."""
-    found = _examine(job, up_to_percent=60)
     if found.plan is None or found.plan.fingerprint() != job.fingerprint:
         return False
     if found.problems and not job.answers.get("skip_errors"):

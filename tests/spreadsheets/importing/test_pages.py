@@ -1,4 +1,5 @@
 import csv
+import gc
 from datetime import timedelta
 
 import pytest
@@ -156,3 +157,23 @@ def test_the_good_rows_are_stored_and_the_others_downloaded(client):
     assert header == ["Reason", "Tag", "Belt", "Motor pulley (mm)"]
     assert "Enter one number" in row[0]
     assert row[1:] == ["'=B", "B75", "big"]
+
+
+def test_an_import_leaves_no_drives_for_the_garbage_collector(client):
+    """Collecting those of a large list would stop the server's other threads for seconds."""
+    for power_kw in (4, 5):
+        rows = "".join(f"LEFT-{number},B75,{power_kw}\n" for number in range(50))
+        Import.objects.all().delete()
+        gc.disable()
+        try:
+            press_import(client, upload(client, f"code,belt,power_kw\n{rows}"))
+            run_imports()
+            left = [
+                each
+                for each in gc.get_objects()
+                if type(each) is Drive and "LEFT-" in vars(each).get("code", "")
+            ]
+        finally:
+            gc.enable()
+        assert Drive.objects.filter(power_kw=power_kw).count() == 50
+        assert len(left) < 5

@@ -148,7 +148,7 @@ _DRIVE_HEADERS = {
         "riemen|riementyp|riemenbezeichnung|riemengröße|keilriemen",
     ),
     "belt_count": (
-        "qty|quantity|belt qty|belt quantity|no of belts|qty of belts",
+        "qty|quantity|count|belt qty|belt quantity|no of belts|qty of belts",
         "anzahl|anz|anzahl riemen|riemenanzahl|riemenzahl|anzahl der riemen|stück|stückzahl|menge",
     ),
     "belt_family": ("family", "riemenfamilie|baureihe"),
@@ -269,7 +269,7 @@ DRIVES = Vocabulary(
                 _("fitted at"),
                 "date",
                 "fitted|fitted on|date fitted|fitting date|installed|installed on|date installed|install date"
-                "|installation date|last changed|last replaced",
+                "|installation date|last changed|last replaced|last fitted",
                 "einbaudatum|eingebaut|eingebaut am|montagedatum|letzter wechsel|wechseldatum",
             ),
             Field("belt_maker", _("belt maker"), "text", "belt brand|belt manufacturer", "riemenhersteller"),

@@ -45,6 +45,15 @@ def test_names_that_repeat_are_no_codes(run_import):
         run_import("No,Equipment,Belt\n1,Fan,B75\n2,Fan,A42\n")
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "count"),
+    [("Count", "3", 3), ("Filter size,Count", "20x20,4", 1), ("Count,Belt qty", "1,2", 2)],
+)
+def test_a_bare_count_is_read_as_a_bare_quantity_is(run_import, columns, cells, count):
+    run_import(f"Tag,Belt,{columns}\nA,B75,{cells}\n")
+    assert stored("belt_count") == [(count,)]
+
+
 @pytest.mark.parametrize("header", ["Belt QTY per Unit", "# of Belts", "Belts per fan", "Anzahl Keilriemen"])
 def test_a_header_that_names_belts_beats_a_bare_quantity(run_import, header):
     run_import(f"Tag,Qty,Belt Type,Belt Size,{header}\nA,1,V-belt,B75,3\n")

@@ -19,6 +19,8 @@ from tests.services.processes import LOOPBACK
 
 PAUSE_SECONDS = 0.3
 PRINTED_LABELS = 300
+# Each reading replays those before it, and no real drive has thousands.
+READINGS_PER_DRIVE = 20
 
 
 class Plant:
@@ -50,11 +52,14 @@ class Plant:
             time.sleep(0.1)
         return json.loads(process.output)
 
-    def time_readings_during(self, work: Callable[[], Any]) -> tuple[float, list[float]]:
-        """The seconds that the work took, and those of each reading that was posted meanwhile."""
+    def new_drive(self) -> int:
         self._probes += 1
         fields = {"machine": self._machine, "code": f"Probe {self._probes}", "belt": "B75", "tension_n": 300}
-        reading = {"drive": self.send("POST", "drives/", fields)["id"], "method": "gauge", "tension_n": 300}
+        return self.send("POST", "drives/", fields)["id"]
+
+    def time_readings_during(self, work: Callable[[], Any]) -> tuple[float, list[float]]:
+        """The seconds that the work took, and those of each reading that was posted meanwhile."""
+        reading = {"drive": self.new_drive(), "method": "gauge", "tension_n": 300}
         started, waits = time.perf_counter(), []
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(work)
@@ -62,6 +67,8 @@ class Plant:
                 start = time.perf_counter()
                 self.send("POST", "measurements/", reading)
                 waits.append(time.perf_counter() - start)
+                if len(waits) % READINGS_PER_DRIVE == 0:
+                    reading["drive"] = self.new_drive()
                 time.sleep(PAUSE_SECONDS)
         own_seconds = running.result()
         return own_seconds if isinstance(own_seconds, float) else time.perf_counter() - started, waits

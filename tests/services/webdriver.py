@@ -3,12 +3,13 @@
 import json
 import os
 import socket
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from http.client import HTTPConnection
 
 from tests.services.processes import LOOPBACK, Process, free_port, require
 
 TIMEOUT_S = 60
+WEBKIT_STARTS = 3
 ELEMENT = "element-6066-11e4-a52e-4f735466cecf"
 
 FIREFOX_PREFERENCES = {
@@ -138,25 +139,40 @@ def webkit(folder):
             NO_AT_BRIDGE="1",
             WEBKIT_DISABLE_COMPOSITING_MODE="1",
         )
-        port = free_port()
-        process = Process(
-            [program, f"--host={LOOPBACK}", f"--port={port}"], log=folder / "webkit.log", env=environment
-        )
-        stack.callback(process.kill)
+        yield _start_webkit(stack, lambda: _webkit_session(program, folder, environment, proxy))
+
+
+def _start_webkit(stack, new_session):
+    """Once in some hundred starts, the driver never reports its browser. No page of ours is open by then."""
+    for _ in range(WEBKIT_STARTS - 1):
+        with suppress(TimeoutError):
+            return stack.enter_context(new_session())
+    return stack.enter_context(new_session())
+
+
+@contextmanager
+def _webkit_session(program, folder, environment, proxy):
+    port = free_port()
+
+    def post(path, parameters):
+        with closing(HTTPConnection(LOOPBACK, port, timeout=TIMEOUT_S)) as connection:
+            connection.request("POST", path, json.dumps(parameters).encode())
+            response = connection.getresponse()
+            value = json.load(response)["value"]
+        if response.status != 200:
+            raise WebDriverError(value)
+        return value
+
+    process = Process(
+        [program, f"--host={LOOPBACK}", f"--port={port}"], log=folder / "webkit.log", env=environment
+    )
+    try:
         process.wait_until(lambda: _listens(port), "WebKitWebDriver")
-
-        def post(path, parameters):
-            with closing(HTTPConnection(LOOPBACK, port, timeout=TIMEOUT_S)) as connection:
-                connection.request("POST", path, json.dumps(parameters).encode())
-                response = connection.getresponse()
-                value = json.load(response)["value"]
-            if response.status != 200:
-                raise WebDriverError(value)
-            return value
-
         route = {"proxyType": "manual", "httpProxy": proxy, "sslProxy": proxy, "noProxy": [LOOPBACK]}
         session = post("/session", {"capabilities": {"alwaysMatch": {"proxy": route}}})["sessionId"]
         yield Session(lambda _name, path, given: post(f"/session/{session}/{path.format(**given)}", given))
+    finally:
+        process.kill()
 
 
 @contextmanager

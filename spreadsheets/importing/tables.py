@@ -177,7 +177,7 @@ def _table(
     if rows[1:] and _holds_units(rows[0][1], header):
         for index, unit in enumerate(rows.pop(0)[1][: len(titles)]):
             if unit and unit != header[index]:
-                titles[index] += f" [{str(unit).strip('()[]')}]"
+                titles[index] = _with_unit(titles[index], str(unit).strip("()[]"), vocabulary)
     # Printed lists repeat their header on every page.
     rows = [row for row in rows if row[1] != header]
     problems = _overlong(rows, len(header), sheet.separator) if sheet.separator else []
@@ -222,6 +222,20 @@ def _holds_units(cells: list[Cell], header: list[Cell]) -> bool:
         if cell and cell != above
     ]
     return bool(own) and all(text in ALL_UNITS or text == "-" for text in own)
+
+
+def _with_unit(title: str, unit: str, vocabulary: Vocabulary) -> str:
+    """The title with the unit that stands below it, unless it names that unit already."""
+    meaning = vocabulary.meaning_of(title)
+    if not (meaning and meaning.unit):
+        return f"{title} [{unit}]"
+    name = meaning.field.name
+    if unit != "-" and unit_named(unit, name) != unit_named(meaning.unit, name):
+        message = _(
+            "The header “%(header)s” names another unit than the “%(unit)s” below it. Correct one of them."
+        )
+        raise UnreadableError(message % {"header": title, "unit": unit})
+    return title
 
 
 def _overlong(rows: list[Row], width: int, separator: str) -> list[Problem]:

@@ -163,6 +163,28 @@ def test_a_unit_in_the_cells_format_counts(run_import):
     assert Drive.objects.get().power_kw == 74.57
 
 
+@pytest.mark.parametrize(
+    ("headers", "power_kw"),
+    [
+        ("Power,Motor speed,Motor pulley\n,,kW,rpm,cm", 10),
+        ("Power (kW),Motor speed [rpm],Motor pulley (cm)\n,,kW,1/min,(cm)", 10),
+        ("Power (hp),Motor RPM,Motor pulley in cm\n,,[HP],-,cm", 7.457),
+    ],
+)
+def test_a_row_of_units_may_repeat_those_of_the_header(run_import, headers, power_kw):
+    run_import(f"Code,Belt,{headers}\nA,B75,10,1450,14\n")
+    drive = Drive.objects.get()
+    assert (drive.power_kw, drive.driver_rpm, drive.driver_diameter_mm) == (power_kw, 1450, 140)
+
+
+@pytest.mark.parametrize(("header", "unit"), [("Power (kW)", "hp"), ("power_kw", "hp"), ("Motor HP", "kW")])
+def test_a_row_of_units_that_contradicts_the_header_is_refused(run_import, header, unit):
+    with pytest.raises(CommandError) as refusal:
+        run_import(f"Code,Belt,{header}\n,,{unit}\nA,B75,10\n")
+    assert f"“{header}” names another unit than the “{unit}” below it" in str(refusal.value)
+    assert not Drive.objects.exists()
+
+
 def test_the_limits_are_named(run_import):
     with pytest.raises(CommandError, match="50 MB"):
         run_import(b"a" * ((50 << 20) + 1))

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC
@@ -24,16 +25,27 @@ _SQLITE: dict[str, Callable[[Any], Any]] = {
 }
 
 
+_USUAL_THRESHOLDS = gc.get_threshold()
+# The thresholds belong to the process, and each upload is imported in a thread of its own.
+_rare_collectors = 0
+_rare_collectors_lock = threading.Lock()
+
+
 @contextmanager
 def rare_garbage_collection() -> Iterator[None]:
     """An import keeps nearly all that it makes. Searching that for garbage took a sixth of its time."""
-    former = gc.get_threshold()
-    # Only young objects are searched: a search of all would stop every thread for seconds.
-    gc.set_threshold(100_000, 1_000_000)
+    global _rare_collectors
+    with _rare_collectors_lock:
+        _rare_collectors += 1
+        # Only young objects are searched: a search of all would stop every thread for seconds.
+        gc.set_threshold(100_000, 1_000_000)
     try:
         yield
     finally:
-        gc.set_threshold(*former)
+        with _rare_collectors_lock:
+            _rare_collectors -= 1
+            if not _rare_collectors:
+                gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 def batches(items: Iterable[Item], size: int = 900) -> Iterator[list[Item]]:

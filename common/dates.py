@@ -29,16 +29,22 @@ class Place(Protocol):
 
 
 def day(moment: date | None, site: Place | None = None) -> str:
-    return "–" if moment is None else _day_text(_day_of(_local(moment, site)), get_language())
+    if isinstance(moment, datetime):
+        moment = _local(moment, site).date()
+    return "–" if moment is None else _day_text(moment, get_language())
 
 
 def when(moment: datetime | None, site: Place | None = None) -> str:
     """Date and time at the site. Without a site, the zone is named."""
     if moment is None:
         return "–"
-    local = timezone.localtime(moment, site.zone if site else None)
-    text = f"{day(local.date())}, {local:%H:%M}"
-    return text if site else f"{text} {local.tzname()}"
+    local = _local(moment, site)
+    return day_and_time(local) if site else f"{day_and_time(local)} {local.tzname()}"
+
+
+def day_and_time(local: datetime) -> str:
+    """In the zone that the time has already."""
+    return f"{day(local.date())}, {local:%H:%M}"
 
 
 def relative(moment: datetime) -> str:
@@ -50,14 +56,8 @@ def relative(moment: datetime) -> str:
     return _("%(span)s ago") % {"span": timesince(moment, time_strings=_SPANS, depth=1)}
 
 
-def _local(moment: date, site: Place | None) -> date:
-    if isinstance(moment, datetime):
-        return timezone.localtime(moment, site.zone if site else None)
-    return moment
-
-
-def _day_of(moment: date) -> date:
-    return moment.date() if isinstance(moment, datetime) else moment
+def _local(moment: datetime, site: Place | None) -> datetime:
+    return timezone.localtime(moment, site.zone if site else None)
 
 
 @lru_cache(maxsize=2000)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from common import former_names
+from common.dates import day_and_time
 from drives.units import quantity_text
 from portal.reports.charts import BarChart, TensionChart
 
@@ -52,7 +53,7 @@ class Field:
         if isinstance(value, Marked):
             return value.text
         if isinstance(value, datetime):
-            return dateformat.format(value, pgettext("date format", "j M Y, H:i"))
+            return day_and_time(value)
         if isinstance(value, date):
             return month_text(value)
         if isinstance(value, str):
